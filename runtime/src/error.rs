@@ -1,0 +1,34 @@
+//! The one error type of the crate.
+
+use core::fmt;
+
+/// Why an operation was refused. The inputs and any state are left as they were.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum Error {
+    /// An input is NaN or infinite, or the result would be.
+    NotFinite,
+    /// A number lies outside the range that the operation accepts.
+    OutOfRange,
+    /// The geometry has no direction, normal or radius where one is needed.
+    Degenerate,
+    /// A fixed buffer has no room left.
+    Full,
+    /// The tolerance is not positive, or too fine for the number type at these coordinates.
+    ToleranceTooFine,
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::NotFinite => "a number is NaN or infinite",
+            Self::OutOfRange => "a number is out of range",
+            Self::Degenerate => "the geometry is degenerate",
+            Self::Full => "the buffer is full",
+            Self::ToleranceTooFine => "the tolerance is too fine for the number type",
+        })
+    }
+}
+
+impl core::error::Error for Error {}

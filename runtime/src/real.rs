@@ -1,0 +1,115 @@
+//! The number types that the crate computes in.
+
+use core::fmt::Debug;
+use core::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
+
+/// `f32` or `f64`. Sealed: the rounding bounds are proved for these two alone.
+pub trait Real:
+    Float
+    + Copy
+    + Debug
+    + Default
+    + PartialOrd
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Neg<Output = Self>
+    + AddAssign
+    + SubAssign
+    + MulAssign
+    + DivAssign
+    + 'static
+{
+}
+
+/// The operations behind [`Real`]. Not nameable outside the crate, which seals it.
+#[allow(unreachable_pub)]
+pub trait Float: Sized {
+    const ZERO: Self;
+    const ONE: Self;
+    /// The gap between 1 and the next number: twice the relative error of one operation.
+    const EPSILON: Self;
+    const MIN_POSITIVE: Self;
+    const MAX: Self;
+    const PI: Self;
+
+    /// A literal. Folded at compile time, so `f32` firmware links no `f64` code for it.
+    fn of(literal: f64) -> Self;
+    fn from_count(count: usize) -> Self;
+    /// Rounds towards zero and saturates; NaN gives 0.
+    fn to_count(self) -> usize;
+    fn is_finite(self) -> bool;
+    fn abs(self) -> Self;
+    fn floor(self) -> Self;
+    fn sqrt(self) -> Self;
+    fn sin_cos(self) -> (Self, Self);
+    fn atan2(self, x: Self) -> Self;
+    /// One comparison, where `f32::min` is a library call on Cortex-M4. A NaN `self` is kept.
+    fn min(self, other: Self) -> Self;
+    /// As [`Float::min`].
+    fn max(self, other: Self) -> Self;
+}
+
+macro_rules! real {
+    ($t:ident) => {
+        impl Real for $t {}
+
+        impl Float for $t {
+            const ZERO: Self = 0.0;
+            const ONE: Self = 1.0;
+            const EPSILON: Self = $t::EPSILON;
+            const MIN_POSITIVE: Self = $t::MIN_POSITIVE;
+            const MAX: Self = $t::MAX;
+            const PI: Self = core::$t::consts::PI;
+
+            #[inline(always)]
+            fn of(literal: f64) -> Self {
+                literal as Self
+            }
+            #[inline(always)]
+            fn from_count(count: usize) -> Self {
+                count as Self
+            }
+            #[inline(always)]
+            fn to_count(self) -> usize {
+                self as usize
+            }
+            #[inline(always)]
+            fn is_finite(self) -> bool {
+                $t::is_finite(self)
+            }
+            #[inline(always)]
+            fn abs(self) -> Self {
+                $t::abs(self)
+            }
+            #[inline]
+            fn floor(self) -> Self {
+                libm::Libm::<$t>::floor(self)
+            }
+            #[inline]
+            fn sqrt(self) -> Self {
+                libm::Libm::<$t>::sqrt(self)
+            }
+            #[inline]
+            fn sin_cos(self) -> (Self, Self) {
+                libm::Libm::<$t>::sincos(self)
+            }
+            #[inline]
+            fn atan2(self, x: Self) -> Self {
+                libm::Libm::<$t>::atan2(self, x)
+            }
+            #[inline(always)]
+            fn min(self, other: Self) -> Self {
+                if other < self { other } else { self }
+            }
+            #[inline(always)]
+            fn max(self, other: Self) -> Self {
+                if other > self { other } else { self }
+            }
+        }
+    };
+}
+
+real!(f32);
+real!(f64);
