@@ -6,9 +6,18 @@
 #![no_std]
 #![forbid(unsafe_code)]
 
+// Lets the built-in tables be the same text as tables generated into a user's crate.
+extern crate self as splinestitch;
+
 mod error;
+pub mod generated;
+mod geometry;
 mod real;
+mod stitch;
+pub mod tables;
 mod vector;
 
 pub use error::Error;
+pub use geometry::{Arc, Curve, Patch, Segment, Spline, Surface};
 pub use real::Real;
+pub use stitch::{Deviation, FixedTable, Stitch, Table};

@@ -36,6 +36,10 @@ pub trait Float: Sized {
 
     /// A literal. Folded at compile time, so `f32` firmware links no `f64` code for it.
     fn of(literal: f64) -> Self;
+    /// Whichever of a constant's two roundings is of this type.
+    fn either(single: f32, double: f64) -> Self;
+    /// As [`Float::either`], for a table. The other one is not linked.
+    fn pick<'a>(single: &'a [f32], double: &'a [f64]) -> &'a [Self];
     fn from_count(count: usize) -> Self;
     /// Rounds towards zero and saturates; NaN gives 0.
     fn to_count(self) -> usize;
@@ -52,7 +56,7 @@ pub trait Float: Sized {
 }
 
 macro_rules! real {
-    ($t:ident) => {
+    ($t:ident, $index:tt) => {
         impl Real for $t {}
 
         impl Float for $t {
@@ -66,6 +70,14 @@ macro_rules! real {
             #[inline(always)]
             fn of(literal: f64) -> Self {
                 literal as Self
+            }
+            #[inline(always)]
+            fn either(single: f32, double: f64) -> Self {
+                (single, double).$index
+            }
+            #[inline(always)]
+            fn pick<'a>(single: &'a [f32], double: &'a [f64]) -> &'a [Self] {
+                (single, double).$index
             }
             #[inline(always)]
             fn from_count(count: usize) -> Self {
@@ -111,5 +123,5 @@ macro_rules! real {
     };
 }
 
-real!(f32);
-real!(f64);
+real!(f32, 0);
+real!(f64, 1);

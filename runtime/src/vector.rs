@@ -3,7 +3,7 @@
 use core::array::from_fn;
 use core::ops::{Add, AddAssign, Mul, Neg, Sub, SubAssign};
 
-use crate::Real;
+use crate::{Error, Real};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Vector<T, const D: usize>(pub(crate) [T; D]);
@@ -37,6 +37,65 @@ impl<T: Real, const D: usize> Vector<T, D> {
     pub(crate) fn is_finite(self) -> bool {
         self.0.iter().all(|x| x.is_finite())
     }
+
+    /// Whether the squared length is finite: one test for all coordinates, which also fails long
+    /// before sums of such vectors overflow.
+    #[inline(always)]
+    pub(crate) fn is_moderate(self) -> bool {
+        self.norm_squared() <= T::MAX
+    }
+
+    /// The plain array, for handing to the caller.
+    #[inline]
+    pub(crate) fn checked(self) -> Result<[T; D], Error> {
+        if self.is_finite() { Ok(self.0) } else { Err(Error::NotFinite) }
+    }
+
+    pub(crate) fn unit(self) -> Result<Self, Error> {
+        // Scaled first, so that squaring neither overflows nor underflows.
+        let magnitude = Self(self.checked()?).magnitude();
+        if magnitude < T::MIN_POSITIVE {
+            return Err(Error::Degenerate);
+        }
+        let scaled = self * (T::ONE / magnitude);
+        Ok(scaled * (T::ONE / scaled.norm()))
+    }
+
+    /// What is left after taking out the part along a unit vector.
+    #[inline]
+    pub(crate) fn across(self, unit: Self) -> Self {
+        self - unit * self.dot(unit)
+    }
+
+    #[inline(always)]
+    pub(crate) fn lerp(self, other: Self, t: T) -> Self {
+        self + (other - self) * t
+    }
+
+    /// Σ weight·point.
+    #[inline]
+    pub(crate) fn weighted(weights: &[T], points: &[Self]) -> Self {
+        let terms = weights.iter().zip(points).map(|(&weight, &point)| point * weight);
+        terms.reduce(Add::add).unwrap_or(Self::ZERO)
+    }
+}
+
+impl<T: Real> Vector<T, 3> {
+    pub(crate) fn cross(self, other: Self) -> Self {
+        let ([a, b, c], [x, y, z]) = (self.0, other.0);
+        Self([b * z - c * y, c * x - a * z, a * y - b * x])
+    }
+}
+
+/// Refuses NaN and infinity.
+#[inline]
+pub(crate) fn finite<T: Real>(x: T) -> Result<T, Error> {
+    if x.is_finite() { Ok(x) } else { Err(Error::NotFinite) }
+}
+
+/// As [`finite`], for every coordinate.
+pub(crate) fn all_finite<T: Real, const D: usize>(points: &[[T; D]]) -> Result<(), Error> {
+    points.as_flattened().iter().try_for_each(|&x| finite(x).map(drop))
 }
 
 impl<T: Real, const D: usize> Add for Vector<T, D> {

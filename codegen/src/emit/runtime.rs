@@ -1,0 +1,77 @@
+//! The generated files of the runtime crate itself.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use super::rust;
+use super::tokens::{self, constants, doc, hands_off, ident};
+use crate::exact::{Matrix, Rational, basis, quadrature};
+use crate::{Error, Layout};
+
+const COMMAND: &str = "cargo run -p splinestitch-codegen -- runtime-tables runtime/src/tables";
+const MAX_DEGREE: usize = 7;
+
+/// The name and text of each file in the runtime's `tables` folder.
+///
+/// # Errors
+/// If a built-in layout cannot be solved.
+pub fn runtime_sources() -> Result<Vec<(&'static str, String)>, Error> {
+    let tables: Vec<_> =
+        Layout::built_in().map(|layout| layout.solve()).collect::<Result<_, _>>()?;
+    Ok(vec![
+        ("layouts.rs", rust::file(&tables, COMMAND)),
+        ("matrices.rs", tokens::file(COMMAND, matrices())),
+    ])
+}
+
+fn matrices() -> Vec<TokenStream> {
+    let to_bezier = |degree| basis::conversion(&basis::uniform(degree), &basis::bezier(degree));
+    let from_bezier = |degree| basis::conversion(&basis::bezier(degree), &basis::uniform(degree));
+    vec![
+        by_degree(
+            "UNIFORM_TO_POWER",
+            "A uniform span's control points to its coefficients of 1, t, t², …",
+            basis::uniform,
+        ),
+        by_degree(
+            "UNIFORM_TO_BEZIER",
+            "A uniform span's control points to its Bézier points.",
+            to_bezier,
+        ),
+        by_degree(
+            "BEZIER_TO_UNIFORM",
+            "Bézier points to a uniform span's control points.",
+            from_bezier,
+        ),
+        by_degree(
+            "BEZIER_GRAM",
+            "The form that gives ∫ |r|² dt from Bézier points.",
+            |degree| basis::gram(&basis::bezier(degree), 0),
+        ),
+        constant(
+            "GAUSS_8",
+            "The eight-point Gauss–Legendre rule on the unit interval: node, weight, node, …",
+            &quadrature::gauss(8).concat(),
+        ),
+    ]
+}
+
+fn by_degree(name: &str, about: &str, matrix: impl Fn(usize) -> Matrix) -> TokenStream {
+    let entries: Vec<_> =
+        (0..=MAX_DEGREE).flat_map(|degree| matrix(degree).rows().concat()).collect();
+    constant(
+        name,
+        &format!("{about} One square matrix for each degree from 0 to {MAX_DEGREE}, row by row."),
+        &entries,
+    )
+}
+
+fn constant(name: &str, about: &str, entries: &[Rational]) -> TokenStream {
+    let (name, doc, hands_off, value) =
+        (ident(name), doc(&[about]), hands_off(), constants(entries));
+    quote! {
+        #doc
+        #hands_off
+        pub(crate) const #name: ::splinestitch::generated::Constants = #value;
+    }
+}

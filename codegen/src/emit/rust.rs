@@ -1,0 +1,180 @@
+//! Tables as implementations of the runtime's traits.
+
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::quote;
+
+use super::listing::{Listing, Statement, Syntax};
+use super::tokens::{self, constants, doc, double, grid, hands_off, ident, number, single};
+use super::words;
+use crate::Table;
+use crate::exact::{Rational, basis};
+use crate::kernel::{FixedKernel, FloatKernel, Kernels, Plan};
+use crate::table::{Detail, SolvedMap, SpanBasis};
+
+pub(super) fn file(tables: &[Table], command: &str) -> String {
+    tokens::file(command, tables.iter().flat_map(items))
+}
+
+fn items(table: &Table) -> Vec<TokenStream> {
+    let layout = table.layout();
+    let name = ident(&words::type_name(layout.name()));
+    let (summary, impls) = match &table.detail {
+        Detail::Map(solved) => {
+            (words::summary(solved, layout.degree), map_impls(&name, table, solved))
+        }
+        Detail::Basis(spans) => (
+            format!("The basis of degree {} on {} spans.", layout.degree, spans.len()),
+            vec![basis_impl(&name, layout.degree, spans)],
+        ),
+    };
+    let (doc, hands_off) = (doc(&[&tokens::escape(layout.description()), &summary]), hands_off());
+    let marker = quote! {
+        #doc
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+        pub struct #name;
+    };
+    [marker].into_iter().chain(impls.into_iter().map(|it| quote!(#hands_off #it))).collect()
+}
+
+fn map_impls(name: &Ident, table: &Table, solved: &SolvedMap) -> Vec<TokenStream> {
+    let (columns, rows) = (number(solved.matrix.width()), number(solved.matrix.height()));
+    let exact = grid(table.rows(), |c| Literal::string(&c.to_string()));
+    let (singles, doubles) = (grid(table.rows(), single), grid(table.rows(), double));
+    let (positions, kernels) = (solved.positions(), Kernels::plan(solved));
+    let kernel = kernels.as_ref().map(|kernels| float_kernel(&kernels.float, &columns, &rows));
+    let mut impls = vec![quote! {
+        impl ::splinestitch::Table<#columns, #rows> for #name {
+            const EXACT: &'static [[&'static str; #columns]; #rows] = &#exact;
+            const F32: &'static [[f32; #columns]; #rows] = &#singles;
+            const F64: &'static [[f64; #columns]; #rows] = &#doubles;
+            const POSITIONS: [bool; #columns] = [#(#positions),*];
+            #kernel
+        }
+    }];
+    impls.extend(
+        kernels.and_then(|it| it.fixed).map(|fixed| fixed_impl(name, &fixed, &columns, &rows)),
+    );
+    if let Some(spans) = table.layout().spans() {
+        let degree = table.layout().degree;
+        let refinement =
+            spans.iter().flat_map(|&count| basis::refinement(degree, count).rows().concat());
+        let refinement = constants(&refinement.collect::<Vec<_>>());
+        let (order, inputs, spans) =
+            (number(degree + 1), number(spans.len()), spans.iter().map(number));
+        impls.push(quote! {
+            impl ::splinestitch::Stitch<#order, #inputs, #columns, #rows> for #name {
+                const SPANS: [usize; #inputs] = [#(#spans),*];
+                const REFINEMENT: ::splinestitch::generated::Constants = #refinement;
+            }
+        });
+    }
+    impls
+}
+
+fn float_kernel(kernel: &FloatKernel, columns: &Literal, rows: &Literal) -> TokenStream {
+    let syntax = Rust(|operand, by: &Rational| {
+        let (single, double) = (single(by), double(by));
+        quote!(#operand.times(#single, #double))
+    });
+    let listing = Listing::new(&kernel.plan, &syntax);
+    let (statements, outputs) = body(&kernel.plan, &listing);
+    let (witness, doc) = (listing.total(&kernel.witnesses), doc(&[&words::float_contract(kernel)]));
+    let rounding = number(format!("{}.0", kernel.rounding));
+    quote! {
+        const ROUNDING: ::core::option::Option<f64> = ::core::option::Option::Some(#rounding);
+        #doc
+        #[inline(always)]
+        fn kernel<V: ::splinestitch::generated::Operand>(p: &[V; #columns]) -> ([V; #rows], V) {
+            #statements
+            (#outputs, #witness)
+        }
+    }
+}
+
+fn fixed_impl(
+    name: &Ident,
+    kernel: &FixedKernel,
+    columns: &Literal,
+    rows: &Literal,
+) -> TokenStream {
+    let syntax = Rust(|operand, by: &Rational| {
+        let constant = number(kernel.constant(by));
+        quote!(#operand.wide_times(#constant))
+    });
+    let (statements, outputs) = body(&kernel.plan, &Listing::new(&kernel.plan, &syntax));
+    let (coefficients, doc) =
+        (grid(&kernel.coefficients, |n| number(n)), doc(&[&words::fixed_contract(kernel)]));
+    let [shift, range, error] = [kernel.shift, kernel.range, kernel.error].map(number);
+    quote! {
+        impl ::splinestitch::FixedTable<#columns, #rows> for #name {
+            const I32: &'static [[i32; #columns]; #rows] = &#coefficients;
+            const SHIFT: u32 = #shift;
+            const RANGE: u32 = #range;
+            const ERROR: u32 = #error;
+            #doc
+            #[inline]
+            fn fixed_kernel(p: &[i32; #columns]) -> [i64; #rows] {
+                use ::splinestitch::generated::WideTimes as _;
+                #statements
+                #outputs
+            }
+        }
+    }
+}
+
+fn basis_impl(name: &Ident, degree: usize, spans: &[SpanBasis]) -> TokenStream {
+    let matrices =
+        constants(&spans.iter().flat_map(|span| span.local.rows().concat()).collect::<Vec<_>>());
+    let breaks = constants(&SpanBasis::breaks(spans));
+    let (degree, firsts) = (number(degree), spans.iter().map(|span| number(span.first)));
+    quote! {
+        impl ::splinestitch::Basis for #name {
+            const DEGREE: usize = #degree;
+            const FIRST_POINTS: &'static [usize] = &[#(#firsts),*];
+            const BREAKS: ::splinestitch::generated::Constants = #breaks;
+            const MATRICES: ::splinestitch::generated::Constants = #matrices;
+        }
+    }
+}
+
+/// A kernel's `let` statements, and the array of its results.
+fn body<S: Syntax<Expression = TokenStream>>(
+    plan: &Plan,
+    listing: &Listing<'_, S>,
+) -> (TokenStream, TokenStream) {
+    let statements = listing.statements().map(|Statement { name, value, .. }| {
+        let name = ident(&name);
+        quote!(let #name = #value;)
+    });
+    let outputs = plan.outputs.iter().map(|&node| listing.value(node));
+    (statements.collect(), quote!([#(#outputs),*]))
+}
+
+/// Rust's syntax, given how a product is written.
+struct Rust<F>(F);
+
+impl<F: Fn(TokenStream, &Rational) -> TokenStream> Syntax for Rust<F> {
+    type Expression = TokenStream;
+
+    fn input(&self, column: usize) -> TokenStream {
+        let column = number(column);
+        quote!(p[#column])
+    }
+
+    fn variable(&self, name: &str) -> TokenStream {
+        let name = ident(name);
+        quote!(#name)
+    }
+
+    fn group(&self, inner: TokenStream) -> TokenStream {
+        quote!((#inner))
+    }
+
+    fn join(&self, a: TokenStream, b: TokenStream, subtract: bool) -> TokenStream {
+        if subtract { quote!(#a - #b) } else { quote!(#a + #b) }
+    }
+
+    fn scale(&self, operand: TokenStream, by: &Rational) -> TokenStream {
+        self.0(operand, by)
+    }
+}

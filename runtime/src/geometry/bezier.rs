@@ -1,0 +1,52 @@
+//! Operations on the control points of one polynomial span.
+
+use core::array::from_fn;
+
+use crate::Real;
+use crate::vector::Vector;
+
+/// Multiplies by the `K` rows at the start of `matrix`.
+#[inline]
+pub(crate) fn transform<T: Real, const D: usize, const K: usize>(
+    matrix: &[T],
+    points: &[Vector<T, D>; K],
+) -> [Vector<T, D>; K] {
+    let rows = matrix.as_chunks::<K>().0;
+    from_fn(|i| rows.get(i).map_or(Vector::ZERO, |row| Vector::weighted(row, points)))
+}
+
+/// As [`transform`] for rows that sum to one, with rounding independent of where the points are.
+pub(crate) fn change_basis<T: Real, const D: usize, const K: usize>(
+    matrix: &[T],
+    points: &[[T; D]; K],
+) -> [[T; D]; K] {
+    let origin = Vector(points[K / 2]);
+    let offsets: [_; K] = transform(matrix, &from_fn(|i| Vector(points[i]) - origin));
+    from_fn(|i| (origin + offsets[i]).0)
+}
+
+/// Replaces Bézier points by those of their first or second half.
+pub(crate) fn halve<T: Real, const D: usize, const K: usize>(
+    points: &mut [Vector<T, D>; K],
+    second: bool,
+) {
+    for level in 1..K {
+        for step in 0..K - level {
+            let (i, other) = if second { (step, step + 1) } else { (K - 1 - step, K - 2 - step) };
+            if let (Some(other), Some(point)) = (points.get(other).copied(), points.get_mut(i)) {
+                *point = (*point + other) * T::of(0.5);
+            }
+        }
+    }
+}
+
+/// The square of a bound on the length of any point in the convex hull.
+#[inline]
+pub(crate) fn hull_squared<T: Real, const D: usize>(points: &[Vector<T, D>]) -> T {
+    points.iter().fold(T::ZERO, |most, point| most.max(point.norm_squared()))
+}
+
+/// The largest coordinate by magnitude.
+pub(crate) fn magnitude<T: Real, const D: usize>(points: &[Vector<T, D>]) -> T {
+    points.iter().fold(T::ZERO, |most, point| most.max(point.magnitude()))
+}

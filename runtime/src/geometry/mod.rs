@@ -1,0 +1,18 @@
+//! Curves and surfaces, and the one B-spline core that evaluates them.
+
+mod arc;
+mod basis;
+pub(crate) mod bezier;
+mod curve;
+pub(crate) mod halving;
+mod patch;
+mod segment;
+mod spline;
+mod surface;
+
+pub use arc::Arc;
+pub use curve::Curve;
+pub use patch::Patch;
+pub use segment::Segment;
+pub use spline::Spline;
+pub use surface::Surface;

@@ -1,0 +1,89 @@
+//! A uniform B-spline surface of fixed size.
+
+use super::basis::{Weights, at};
+use super::spline::span_count;
+use crate::vector::all_finite;
+use crate::{Error, Real, Surface};
+
+/// A uniform B-spline surface of order `K` each way, with `M` control points along u and `N`
+/// along v. Each span is one unit of the parameters long. Evaluate it through [`Surface`].
+///
+/// ```
+/// use core::array::from_fn;
+/// use splinestitch::{Patch, Stitch, Surface, tables::Merge8};
+///
+/// let ramp = |y: f32, slope: f32| {
+///     let point = |i: usize, j: usize| [i as f32, y + j as f32, slope * (y + j as f32 - 2.5)];
+///     Patch::<f32, 3, 5, 5>::new(from_fn(|i| from_fn(|j| point(i, j))))
+/// };
+/// let valley: Patch<f32, 3, 5, 12> = Merge8::stitch_v(&[ramp(0.0, -1.0)?, ramp(1.0, 1.0)?])?;
+/// assert!(valley.normal([0.5, 4.0])?[2] > 0.999);
+/// # Ok::<(), splinestitch::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Patch<T, const D: usize, const M: usize, const N: usize, const K: usize = 5> {
+    points: [[[T; D]; N]; M],
+}
+
+impl<T: Real, const D: usize, const M: usize, const N: usize, const K: usize> Patch<T, D, M, N, K> {
+    const SPANS: [usize; 2] = [span_count(M, K), span_count(N, K)];
+
+    /// The patch with the control net `points[i][j]`, `i` running along u.
+    ///
+    /// # Errors
+    /// [`Error::NotFinite`] for NaN or infinity.
+    pub fn new(points: [[[T; D]; N]; M]) -> Result<Self, Error> {
+        all_finite(points.as_flattened()).map(|()| Self::trusted(points))
+    }
+
+    pub(crate) fn trusted(points: [[[T; D]; N]; M]) -> Self {
+        let _ = Self::SPANS;
+        Self { points }
+    }
+
+    /// The control net.
+    pub fn points(&self) -> &[[[T; D]; N]; M] {
+        &self.points
+    }
+}
+
+impl<T: Real, const D: usize, const M: usize, const N: usize, const K: usize> Surface<T, D>
+    for Patch<T, D, M, N, K>
+{
+    fn domain(&self) -> [[T; 2]; 2] {
+        Self::SPANS.map(|spans| [T::ZERO, T::from_count(spans)])
+    }
+
+    fn derivative(&self, [u, v]: [T; 2], orders: [usize; 2]) -> Result<[T; D], Error> {
+        let u = Weights::<T, K>::uniform(K, Self::SPANS[0], u, orders[0])?;
+        let v = Weights::uniform(K, Self::SPANS[1], v, orders[1])?;
+        u.surface(&v, |i, j| at(self.points.as_flattened(), i * N + j)).checked()
+    }
+
+    fn spans(&self) -> [usize; 2] {
+        Self::SPANS
+    }
+
+    fn span_start(&self, index: [usize; 2]) -> [T; 2] {
+        [0, 1].map(|way| T::from_count(index[way].min(Self::SPANS[way])))
+    }
+}
+
+impl<T: Real, const D: usize, const M: usize, const N: usize, const K: usize>
+    TryFrom<[[[T; D]; N]; M]> for Patch<T, D, M, N, K>
+{
+    type Error = Error;
+
+    fn try_from(points: [[[T; D]; N]; M]) -> Result<Self, Error> {
+        Self::new(points)
+    }
+}
+
+impl<T, const D: usize, const M: usize, const N: usize, const K: usize> From<Patch<T, D, M, N, K>>
+    for [[[T; D]; N]; M]
+{
+    fn from(patch: Patch<T, D, M, N, K>) -> Self {
+        patch.points
+    }
+}

@@ -1,0 +1,3 @@
+//! Evaluation against closed forms.
+
+mod uniform;
