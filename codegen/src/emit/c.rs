@@ -39,7 +39,7 @@ fn section(table: &Table) -> String {
     };
     let mut about = words::wrap(&format!("{}: {} {summary}", layout.name(), layout.description()));
     about.extend([String::new(), "Exactly:".into()]);
-    about.extend(rows.iter().map(|row| format!("  {}", list(row, Rational::to_string))));
+    about.extend(table.fractions().iter().map(|row| format!("  {}", row.join(", "))));
     let mut text = format!("\n#ifndef {upper}_TABLE\n#define {upper}_TABLE\n\n{}", comment(&about));
     for (what, count) in
         [("DEGREE", layout.degree), ("ROWS", rows.len()), ("COLUMNS", rows[0].len())]

@@ -12,7 +12,7 @@ use std::path::Path;
 pub use runtime::runtime_sources;
 
 use crate::error::Fault;
-use crate::exact::round;
+use crate::exact::{Rational, round};
 use crate::{Error, Table, files};
 
 /// The language of generated source.
@@ -63,7 +63,9 @@ fn check_printable(table: &Table, earlier: &[Table]) -> Result<(), Error> {
     if let Some(other) = earlier.iter().find(clash) {
         return fault(format!("the name {name} is already taken by {}", other.layout().argument()));
     }
-    if table.printed_rows().iter().flatten().any(|c| round::single(c).ends_with("inf")) {
+    let overflows =
+        |c: &Rational| c.numer().bits() > c.denom().bits() && round::single(c).ends_with("inf");
+    if table.printed_rows().iter().flatten().any(overflows) {
         return fault(
             "a coefficient is too large for f32: spread the conditions more evenly".into(),
         );

@@ -20,7 +20,7 @@ pub fn runtime_sources() -> Result<Vec<(&'static str, String)>, Error> {
         Layout::built_in().map(|layout| layout.solve()).collect::<Result<_, _>>()?;
     Ok(vec![
         ("layouts.rs", rust::file(&tables, COMMAND)),
-        ("matrices.rs", tokens::file(COMMAND, matrices())),
+        ("matrices.rs", tokens::header(COMMAND) + &tokens::format(matrices())),
     ])
 }
 

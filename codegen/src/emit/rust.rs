@@ -12,7 +12,13 @@ use crate::kernel::{FixedKernel, FloatKernel, Kernels, Plan};
 use crate::table::{Detail, SolvedMap, SpanBasis};
 
 pub(super) fn file(tables: &[Table], command: &str) -> String {
-    tokens::file(command, tables.iter().flat_map(items))
+    let source = |table: &Table| {
+        // The fractions can run to megabytes, so they are spared the trip through the parser.
+        let line = |row: &Vec<String>| format!("        [\"{}\"],\n", row.join("\", \""));
+        let rows: String = table.fractions().iter().map(line).collect();
+        tokens::format(items(table)).replacen("&[__FRACTIONS__]", &format!("&[\n{rows}    ]"), 1)
+    };
+    tables.iter().map(source).fold(tokens::header(command), |file, source| file + &source)
 }
 
 fn items(table: &Table) -> Vec<TokenStream> {
@@ -38,13 +44,12 @@ fn items(table: &Table) -> Vec<TokenStream> {
 
 fn map_impls(name: &Ident, table: &Table, solved: &SolvedMap) -> Vec<TokenStream> {
     let (columns, rows) = (number(solved.matrix.width()), number(solved.matrix.height()));
-    let exact = grid(table.rows(), |c| Literal::string(&c.to_string()));
     let (singles, doubles) = (grid(table.rows(), single), grid(table.rows(), double));
     let (positions, kernels) = (solved.positions(), Kernels::plan(solved));
     let kernel = kernels.as_ref().map(|kernels| float_kernel(&kernels.float, &columns, &rows));
     let mut impls = vec![quote! {
         impl ::splinestitch::Table<#columns, #rows> for #name {
-            const EXACT: &'static [[&'static str; #columns]; #rows] = &#exact;
+            const EXACT: &'static [[&'static str; #columns]; #rows] = &[__FRACTIONS__];
             const F32: &'static [[f32; #columns]; #rows] = &#singles;
             const F64: &'static [[f64; #columns]; #rows] = &#doubles;
             const POSITIONS: [bool; #columns] = [#(#positions),*];

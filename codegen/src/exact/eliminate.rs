@@ -2,6 +2,7 @@
 
 use num_bigint::BigInt;
 use num_traits::{One, Zero};
+use rayon::prelude::*;
 
 use super::{Matrix, Rational};
 
@@ -51,11 +52,12 @@ impl Equations {
         // By Cramer's rule the unknowns times the determinant are whole, so each division is exact.
         let mut solution: Vec<Vec<BigInt>> = vec![Vec::new(); n];
         for (i, row) in self.rows[..n].iter().enumerate().rev() {
-            let mut sums: Vec<BigInt> = row[n..].iter().map(|b| b * &determinant).collect();
-            for j in (i + 1..n).filter(|&j| !row[j].is_zero()) {
-                sums.iter_mut().zip(&solution[j]).for_each(|(sum, x)| *sum -= &row[j] * x);
-            }
-            solution[i] = sums.into_iter().map(|sum| sum / &row[i]).collect();
+            let known: Vec<_> = (i + 1..n).filter(|&j| !row[j].is_zero()).collect();
+            let unknown = |(column, b): (usize, &BigInt)| {
+                let terms = known.iter().map(|&j| &row[j] * &solution[j][column]);
+                terms.fold(b * &determinant, |rest, term| rest - term) / &row[i]
+            };
+            solution[i] = row[n..].par_iter().with_min_len(16).enumerate().map(unknown).collect();
         }
         Ok(Matrix::over(solution, determinant * self.scale))
     }

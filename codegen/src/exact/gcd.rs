@@ -46,6 +46,22 @@ pub(crate) fn reduced(numerator: &BigInt, denominator: &BigInt) -> Rational {
     Rational::new_raw(numerator / &common, denominator / &common)
 }
 
+/// As [`reduced`], for many numerators. Whatever cancels from any of them divides their product,
+/// so one long division of that by the denominator leaves only short ones for each entry.
+pub(crate) fn all_reduced(numerators: &[BigInt], denominator: &BigInt) -> Vec<Rational> {
+    let shared = numerators.iter().fold(denominator.clone(), |shared, n| gcd(&shared, n));
+    let denominator = denominator / &shared;
+    let numerators: Vec<_> = numerators.iter().map(|n| n / &shared).collect();
+    let factors = numerators.iter().filter(|n| !n.is_zero());
+    let cancels =
+        gcd(&factors.fold(BigInt::from(1), |product, n| product * n % &denominator), &denominator);
+    let reduce = |n: &BigInt| {
+        let common = gcd(n, if n.is_zero() { &denominator } else { &cancels });
+        Rational::new_raw(n / &common, &denominator / &common)
+    };
+    numerators.iter().map(reduce).collect()
+}
+
 #[test]
 fn agrees_with_the_binary_algorithm() {
     let mut x = BigInt::from(7);

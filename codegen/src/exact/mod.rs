@@ -7,7 +7,7 @@ mod matrix;
 pub(crate) mod quadrature;
 pub(crate) mod round;
 
-pub(crate) use gcd::reduced;
+pub(crate) use gcd::{all_reduced, reduced};
 pub(crate) use matrix::Matrix;
 
 pub(crate) type Rational = num_rational::BigRational;

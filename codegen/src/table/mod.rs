@@ -6,12 +6,14 @@ mod solve;
 mod system;
 
 use std::borrow::Cow;
+use std::collections::HashMap;
 
 use num_rational::BigRational;
+use rayon::prelude::*;
 
 use crate::Layout;
 use crate::error::Fault;
-use crate::exact::{Matrix, Rational, basis, whole};
+use crate::exact::{Matrix, Rational, all_reduced, basis, whole};
 use crate::layout::{Columns, Kind, Map};
 pub(crate) use properties::Properties;
 use system::System;
@@ -61,7 +63,9 @@ impl Table {
                 let system = System::new(map, degree);
                 let matrix = solve::solve(&system, &layout.place)?;
                 let properties = Properties::of(&matrix, &system);
-                let rows = matrix.rows();
+                // Lowest terms cost more than the solution itself.
+                let reduce = |row: &Vec<_>| all_reduced(row, matrix.denominator());
+                let rows = matrix.numerators().par_iter().map(reduce).collect();
                 (rows, Detail::Map(Box::new(SolvedMap { map: map.clone(), matrix, properties })))
             }
             Kind::Basis(knots) => {
@@ -84,6 +88,20 @@ impl Table {
     /// knots' own parameter.
     pub fn rows(&self) -> &[Vec<BigRational>] {
         &self.rows
+    }
+
+    /// [`Table::printed_rows`] as text, which for thousand-digit fractions takes a while.
+    pub(crate) fn fractions(&self) -> Vec<Vec<String>> {
+        let print = |row: &Vec<Rational>| {
+            let mut denominators = HashMap::new();
+            let fraction = |c: &Rational| {
+                let below =
+                    denominators.entry(c.denom().clone()).or_insert_with(|| c.denom().to_string());
+                if c.is_integer() { c.to_string() } else { format!("{}/{below}", c.numer()) }
+            };
+            row.iter().map(fraction).collect()
+        };
+        self.printed_rows().par_iter().map(print).collect()
     }
 
     /// The rows that go into source. A basis goes in the span's own parameter, in which it is
