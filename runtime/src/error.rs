@@ -17,6 +17,8 @@ pub enum Error {
     Full,
     /// The tolerance is not positive, or too fine for the number type at these coordinates.
     ToleranceTooFine,
+    /// Two pieces that should meet are further apart than the tolerance.
+    Gap,
 }
 
 impl fmt::Display for Error {
@@ -27,6 +29,7 @@ impl fmt::Display for Error {
             Self::Degenerate => "the geometry is degenerate",
             Self::Full => "the buffer is full",
             Self::ToleranceTooFine => "the tolerance is too fine for the number type",
+            Self::Gap => "the pieces are further apart than the tolerance",
         })
     }
 }

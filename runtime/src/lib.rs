@@ -14,6 +14,7 @@ pub mod generated;
 mod geometry;
 mod real;
 mod stitch;
+pub mod stream;
 pub mod tables;
 mod vector;
 

@@ -47,6 +47,9 @@ pub trait Float: Sized {
     fn abs(self) -> Self;
     fn floor(self) -> Self;
     fn sqrt(self) -> Self;
+    /// Within four roundings for zero and normal numbers. In `f32` it is a few multiplications,
+    /// where `libm` works in integers, and it gives the same bits on every target.
+    fn quick_sqrt(self) -> Self;
     fn sin_cos(self) -> (Self, Self);
     fn atan2(self, x: Self) -> Self;
     /// One comparison, where `f32::min` is a library call on Cortex-M4. A NaN `self` is kept.
@@ -56,7 +59,7 @@ pub trait Float: Sized {
 }
 
 macro_rules! real {
-    ($t:ident, $index:tt) => {
+    ($t:ident, $index:tt, $quick_sqrt:path) => {
         impl Real for $t {}
 
         impl Float for $t {
@@ -104,6 +107,10 @@ macro_rules! real {
                 libm::Libm::<$t>::sqrt(self)
             }
             #[inline]
+            fn quick_sqrt(self) -> Self {
+                $quick_sqrt(self)
+            }
+            #[inline]
             fn sin_cos(self) -> (Self, Self) {
                 libm::Libm::<$t>::sincos(self)
             }
@@ -123,5 +130,25 @@ macro_rules! real {
     };
 }
 
-real!(f32, 0);
-real!(f64, 1);
+real!(f32, 0, newton_sqrt);
+real!(f64, 1, libm::sqrt);
+
+#[inline]
+fn newton_sqrt(x: f32) -> f32 {
+    // Halving the exponent's bits guesses 1/√x to 3.5%, and each step squares the error.
+    let half = 0.5 * x;
+    let mut inverse = f32::from_bits(0x5F37_59DF - (x.to_bits() << 1 >> 2).min(0x5F37_59DF));
+    inverse *= 1.5 - half * inverse * inverse;
+    inverse *= 1.5 - half * inverse * inverse;
+    let root = x * inverse;
+    root + (half - 0.5 * root * root) * inverse
+}
+
+#[test]
+fn the_quick_root_is_within_four_roundings() {
+    assert_eq!(newton_sqrt(0.0), 0.0);
+    for x in (f32::MIN_POSITIVE.to_bits()..1e38f32.to_bits()).step_by(4099).map(f32::from_bits) {
+        let error = f64::from(newton_sqrt(x)) / libm::sqrt(x.into()) - 1.0;
+        assert!(error.abs() <= 2.0 * f64::from(f32::EPSILON), "{x}");
+    }
+}

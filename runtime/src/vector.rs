@@ -27,6 +27,12 @@ impl<T: Real, const D: usize> Vector<T, D> {
         self.norm_squared().sqrt()
     }
 
+    /// The length, within a few more roundings than [`Vector::norm`].
+    #[inline]
+    pub(crate) fn quick_norm(self) -> T {
+        self.norm_squared().quick_sqrt()
+    }
+
     /// The largest coordinate by magnitude, which sets the size of rounding errors.
     #[inline]
     pub(crate) fn magnitude(self) -> T {

@@ -5,6 +5,7 @@ use quote::quote;
 
 use super::rust;
 use super::tokens::{self, constants, doc, hands_off, ident};
+use crate::exact::filter::Filter;
 use crate::exact::{Matrix, Rational, basis, quadrature};
 use crate::{Error, Layout};
 
@@ -52,6 +53,12 @@ fn matrices() -> Vec<TokenStream> {
             "GAUSS_8",
             "The eight-point Gauss–Legendre rule on the unit interval: node, weight, node, …",
             &quadrature::gauss(8).concat(),
+        ),
+        constant("GAUSS_3", "As `GAUSS_8`, with three points.", &quadrature::gauss(3).concat()),
+        constant(
+            "CORNER_RESPONSE",
+            "How far a unit corner moves a control point of the stream, in spans, at even steps from 0 to 2 spans away.",
+            &Filter { degree: 4, per_span: 8, reach: 2 }.corner_response(),
         ),
     ]
 }

@@ -2,6 +2,7 @@
 
 pub(crate) mod basis;
 pub(crate) mod eliminate;
+pub(crate) mod filter;
 mod gcd;
 mod matrix;
 pub(crate) mod quadrature;

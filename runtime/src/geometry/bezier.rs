@@ -40,6 +40,42 @@ pub(crate) fn halve<T: Real, const D: usize, const K: usize>(
     }
 }
 
+/// Cuts at `t`: returns the Bézier points of the first part, and leaves those of the second.
+#[inline]
+pub(crate) fn split_off<T: Real, const D: usize, const K: usize>(
+    points: &mut [Vector<T, D>; K],
+    t: T,
+) -> [Vector<T, D>; K] {
+    let mut first = *points;
+    for level in 1..K {
+        for i in 0..K - level {
+            points[i] = points[i].lerp(points[i + 1], t);
+        }
+        first[level] = points[0];
+    }
+    first
+}
+
+/// The point at `t`.
+#[inline]
+pub(crate) fn value<T: Real, const D: usize, const K: usize>(
+    mut points: [Vector<T, D>; K],
+    t: T,
+) -> Vector<T, D> {
+    split_off(&mut points, t)[K - 1]
+}
+
+/// As [`value`] for a cubic, in half the operations.
+#[inline]
+pub(crate) fn cubic<T: Real, const D: usize>(points: &[Vector<T, D>; 4], t: T) -> Vector<T, D> {
+    let s = T::ONE - t;
+    let middle = s * t * T::of(3.0);
+    points[0] * (s * s * s)
+        + points[1] * (middle * s)
+        + points[2] * (middle * t)
+        + points[3] * (t * t * t)
+}
+
 /// The square of a bound on the length of any point in the convex hull.
 #[inline]
 pub(crate) fn hull_squared<T: Real, const D: usize>(points: &[Vector<T, D>]) -> T {

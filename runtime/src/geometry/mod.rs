@@ -1,7 +1,7 @@
 //! Curves and surfaces, and the one B-spline core that evaluates them.
 
 mod arc;
-mod basis;
+pub(crate) mod basis;
 pub(crate) mod bezier;
 mod curve;
 pub(crate) mod halving;

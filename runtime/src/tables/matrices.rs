@@ -309,3 +309,32 @@ pub(crate) const GAUSS_8: ::splinestitch::generated::Constants = ::splinestitch:
         0.8983332387068134, 0.11119051722668724, 0.9801449282487681, 0.05061426814518813,
     ],
 );
+
+/// As `GAUSS_8`, with three points.
+#[rustfmt::skip]
+#[allow(clippy::all, clippy::pedantic)]
+pub(crate) const GAUSS_3: ::splinestitch::generated::Constants = ::splinestitch::generated::Constants::new(
+    &[0.11270166, 0.2777778, 0.5, 0.44444445, 0.88729835, 0.2777778],
+    &[
+        0.11270166537925831, 0.2777777777777778, 0.5, 0.4444444444444444, 0.8872983346207417,
+        0.2777777777777778,
+    ],
+);
+
+/// How far a unit corner moves a control point of the stream, in spans, at even steps from
+/// 0 to 2 spans away.
+#[rustfmt::skip]
+#[allow(clippy::all, clippy::pedantic)]
+pub(crate) const CORNER_RESPONSE: ::splinestitch::generated::Constants = ::splinestitch::generated::Constants::new(
+    &[
+        0.0071216146, -0.046966426, -0.08461947, -0.10697707, -0.11584926, -0.11358771,
+        -0.10291533, -0.08672433, -0.06785556, -0.048874766, -0.031864494, -0.018252812,
+        -0.008703297, -0.0030932708, -0.00061034056, 0.0, 0.0,
+    ],
+    &[
+        0.007121614663008886, -0.04696642741536695, -0.08461947045381135, -0.10697706943360347,
+        -0.1158492581438086, -0.11358770661711406, -0.10291532995087038, -0.08672433692420961,
+        -0.067855560653789, -0.048874767362386766, -0.031864493166253276, -0.01825281261879941,
+        -0.00870329657988046, -0.0030932708116121308, -0.00061034053333232, 0.0, 0.0,
+    ],
+);

@@ -1,0 +1,3 @@
+//! Readers and writers of users' files.
+
+pub mod gcode;

@@ -1,0 +1,5 @@
+//! The `splinestitch` command.
+
+fn main() -> std::process::ExitCode {
+    splinestitch_cli::run()
+}

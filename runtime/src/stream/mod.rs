@@ -1,0 +1,56 @@
+//! Streams any number of moves into one smooth path, within a tolerance, in fixed memory.
+//!
+//! Push [`Move`]s into a [`Stitcher`], pull [`Span`]s out of it, and step along them with a
+//! [`Sampler`]. Between two stops the spans form one quartic B-spline, so the path is C3.
+//!
+//! ```
+//! use splinestitch::stream::{Move, Sampler, Stitcher, Tag};
+//!
+//! let mut stitcher = Stitcher::<f32, 2>::new(0.01);
+//! stitcher.push(Move::Line([[0.0, 0.0], [10.0, 0.0]]), Tag::new(1, 600.0))?;
+//! stitcher.push(Move::Line([[10.0, 0.0], [10.0, 10.0]]), Tag::new(2, 600.0))?;
+//! stitcher.flush();
+//!
+//! let (mut sampler, mut last) = (Sampler::new(), None);
+//! for span in stitcher.spans() {
+//!     assert!(span.deviation <= 0.01);
+//!     sampler.push(span)?;
+//!     while let Some(sample) = sampler.step(0.05)? {
+//!         last = Some(sample.point);
+//!     }
+//! }
+//! assert_eq!(last, Some([10.0, 10.0]));
+//! # Ok::<(), splinestitch::Error>(())
+//! ```
+
+// In the order in which data passes through them.
+mod moves;
+
+mod chords;
+
+mod intake;
+
+mod polyline;
+
+mod spacing;
+
+mod filter;
+
+mod quartic;
+
+mod proof;
+
+mod shape;
+
+mod planner;
+
+mod span;
+
+mod stitcher;
+
+mod sampler;
+
+pub use moves::{Move, Refused, Tag};
+pub use sampler::{Sample, Sampler};
+pub use span::Span;
+pub use stitcher::{Pull, Stitcher};

@@ -1,0 +1,144 @@
+//! The window of the programmed path that the stitcher holds.
+
+use heapless::Deque;
+
+use super::Tag;
+use crate::Real;
+use crate::vector::Vector;
+
+/// A vertex, and the edge that leaves it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Vertex<T, const D: usize> {
+    pub(super) point: Vector<T, D>,
+    pub(super) direction: Vector<T, D>,
+    /// Zero if no edge leaves it.
+    pub(super) length: T,
+    /// A bound on the distance between the edge and the programmed moves that it stands for.
+    pub(super) slack: T,
+    pub(super) tag: Tag<T>,
+    /// The length of the change in direction here.
+    pub(super) turn: T,
+    /// The longest span that may pass it.
+    pub(super) size: T,
+    /// Whether one run ends here, or starts.
+    pub(super) stop: bool,
+}
+
+impl<T: Real, const D: usize> Vertex<T, D> {
+    /// The last vertex of a run.
+    pub(super) fn end(point: Vector<T, D>, tag: Tag<T>) -> Self {
+        let zero = T::ZERO;
+        Self {
+            point,
+            direction: Vector::ZERO,
+            length: zero,
+            slack: zero,
+            tag,
+            turn: zero,
+            size: T::MAX,
+            stop: true,
+        }
+    }
+}
+
+/// A vertex's number. Numbers count on as the window slides, and wrap round.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Index(u32);
+
+impl Index {
+    #[inline(always)]
+    pub(super) fn next(self) -> Self {
+        Self(self.0.wrapping_add(1))
+    }
+
+    #[inline(always)]
+    pub(super) fn previous(self) -> Self {
+        Self(self.0.wrapping_sub(1))
+    }
+
+    /// How many vertices come from `earlier` up to this one; negative if it is later.
+    #[inline(always)]
+    pub(super) fn since(self, earlier: Self) -> i32 {
+        self.0.wrapping_sub(earlier.0) as i32
+    }
+}
+
+/// A point of the path. Distances are only ever local, so no error builds up along a run.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Place<T> {
+    pub(super) vertex: Index,
+    pub(super) offset: T,
+}
+
+/// Every walk along it ends at a missing vertex, so after `N` steps at most.
+#[derive(Clone, Debug)]
+pub(super) struct Polyline<T, const D: usize, const N: usize> {
+    vertices: Deque<Vertex<T, D>, N>,
+    first: Index,
+}
+
+impl<T: Real, const D: usize, const N: usize> Polyline<T, D, N> {
+    /// The first number is close to wrapping, so that every test of some length passes that.
+    pub(super) const START: Index = Index(u32::MAX - 50);
+
+    pub(super) const fn new() -> Self {
+        Self { vertices: Deque::new(), first: Self::START }
+    }
+
+    pub(super) fn room(&self) -> usize {
+        N - self.vertices.len()
+    }
+
+    pub(super) fn last(&self) -> Option<&Vertex<T, D>> {
+        self.vertices.back()
+    }
+
+    #[inline(always)]
+    pub(super) fn get(&self, index: Index) -> Option<&Vertex<T, D>> {
+        self.vertices.get(index.since(self.first) as usize)
+    }
+
+    #[inline]
+    pub(super) fn get_mut(&mut self, index: Index) -> Option<&mut Vertex<T, D>> {
+        self.vertices.get_mut(index.since(self.first) as usize)
+    }
+
+    /// The caller has checked for room.
+    pub(super) fn push(&mut self, vertex: Vertex<T, D>) {
+        let _ = self.vertices.push_back(vertex);
+    }
+
+    /// Forgets the vertices before `index`.
+    pub(super) fn forget_before(&mut self, index: Index) {
+        while index.since(self.first) > 0 && self.vertices.pop_front().is_some() {
+            self.first = self.first.next();
+        }
+    }
+
+    /// The place `distance` further on, but not past the end of the run.
+    pub(super) fn forward(&self, from: Place<T>, distance: T) -> Place<T> {
+        let mut place = Place { offset: from.offset + distance, ..from };
+        while let Some(vertex) =
+            self.get(place.vertex).filter(|vertex| place.offset >= vertex.length)
+        {
+            if self.get(place.vertex.next()).is_none_or(|next| next.stop) {
+                return Place { offset: vertex.length, ..place };
+            }
+            place = Place { vertex: place.vertex.next(), offset: place.offset - vertex.length };
+        }
+        place
+    }
+
+    /// The place `distance` further back, but not before the start of the run.
+    pub(super) fn back(&self, from: Place<T>, distance: T) -> Place<T> {
+        let mut place = Place { offset: from.offset - distance, ..from };
+        while place.offset < T::ZERO {
+            let inside = self.get(place.vertex).is_some_and(|vertex| !vertex.stop);
+            let Some(before) = self.get(place.vertex.previous()).filter(|_| inside) else {
+                return Place { offset: T::ZERO, ..place };
+            };
+            place = Place { vertex: place.vertex.previous(), offset: place.offset + before.length };
+        }
+        place
+    }
+}

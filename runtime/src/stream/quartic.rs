@@ -1,0 +1,74 @@
+//! One span of a quartic B-spline as a polynomial.
+//!
+//! It is built from differences of control points, which are close to unit vectors however uneven
+//! the knots are. So its rounding errors follow its own size, not its place or its neighbours'.
+
+use crate::Real;
+use crate::geometry::bezier;
+use crate::vector::Vector;
+
+/// Roundings in each velocity point: seven in a difference, and seven in each of two blends.
+pub(super) const VELOCITY_ROUNDINGS: f64 = 21.0;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Quartic<T, const D: usize> {
+    /// A nearby control point, and the span's start measured from it.
+    pub(super) origin: Vector<T, D>,
+    pub(super) start: Vector<T, D>,
+    /// The Bézier points of the derivative by a parameter from 0 to 1.
+    pub(super) velocity: [Vector<T, D>; 4],
+    /// The sizes to which rounding errors in positions and in velocities are relative.
+    pub(super) extent: T,
+    pub(super) speed: T,
+}
+
+impl<T: Real, const D: usize> Quartic<T, D> {
+    /// The span on the middle one of seven knot intervals, which must not be empty.
+    pub(super) fn new(p: &[Vector<T, D>; 5], intervals: &[T; 7]) -> Self {
+        // The distances from the span to the knots before it (a) and after it (b).
+        let (h, a1, b1) = (intervals[3], intervals[2], intervals[4]);
+        let (a2, b2) = (a1 + intervals[1], b1 + intervals[5]);
+        let (a3, b3) = (a2 + intervals[0], b2 + intervals[6]);
+        let slope = |i: usize, around: T| (p[i + 1] - p[i]) * (T::of(4.0) * h / (around + h));
+        let d = [slope(0, a3), slope(1, a2 + b1), slope(2, a1 + b2), slope(3, b3)];
+        let blend = |x: Vector<T, D>, wx: T, y: Vector<T, D>, wy: T| {
+            x * (wx / (wx + wy)) + y * (wy / (wx + wy))
+        };
+        let (left, right) = (blend(d[0], h, d[1], a2), blend(d[2], b2, d[3], h));
+        let (v1, v2) = (blend(d[1], h + b1, d[2], a1), blend(d[1], b1, d[2], a1 + h));
+        let (v0, v3) = (blend(left, h, v1, a1), blend(v2, b1, right, h));
+
+        // Moving a control point's knots one by one to the span's end leads to the curve there.
+        // The nearer side loses less to rounding.
+        let quarter = T::of(0.25) / h;
+        let (origin, start) = if a3 <= b3 {
+            (p[0], (d[0] * a3 + left * a2 + v0 * a1) * quarter)
+        } else {
+            (p[4], -(d[3] * b3 + right * b2 + v3 * b1 + (v0 + v1 + v2 + v3) * h) * quarter)
+        };
+        let speed = bezier::hull_squared(&d).quick_sqrt();
+        Self {
+            origin,
+            start,
+            velocity: [v0, v1, v2, v3],
+            extent: speed * (T::ONE + a3.min(b3) / h),
+            speed,
+        }
+    }
+
+    /// The Bézier points, measured from `origin`.
+    #[inline]
+    pub(super) fn bezier(&self) -> [Vector<T, D>; 5] {
+        let mut points = [self.start; 5];
+        for i in 0..4 {
+            points[i + 1] = points[i] + self.velocity[i] * T::of(0.25);
+        }
+        points
+    }
+
+    /// The Bézier points of the second derivative.
+    #[inline]
+    pub(super) fn acceleration(&self) -> [Vector<T, D>; 3] {
+        core::array::from_fn(|i| (self.velocity[i + 1] - self.velocity[i]) * T::of(3.0))
+    }
+}
