@@ -1,8 +1,11 @@
 //! Checks against the papers, closed forms and outside programs.
 
+pub mod oracle;
+pub mod support;
+
 #[cfg(test)]
 mod geometry;
 #[cfg(test)]
-mod support;
+mod stream;
 #[cfg(test)]
 mod tables;

@@ -5,25 +5,29 @@ use std::process::Command;
 
 use fastrand::Rng;
 
-pub(crate) fn root() -> PathBuf {
+/// The workspace folder.
+pub fn root() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap().into()
 }
 
-pub(crate) fn uniform(rng: &mut Rng, low: f64, high: f64) -> f64 {
+/// A random number in a range.
+pub fn uniform(rng: &mut Rng, low: f64, high: f64) -> f64 {
     low + (high - low) * rng.f64()
 }
 
-pub(crate) fn distance<T: Into<f64>, U: Into<f64>, const D: usize>(a: [T; D], b: [U; D]) -> f64 {
+/// The distance between points of any precision.
+pub fn distance<T: Into<f64>, U: Into<f64>, const D: usize>(a: [T; D], b: [U; D]) -> f64 {
     a.into_iter().zip(b).map(|(a, b)| (a.into() - b.into()).powi(2)).sum::<f64>().sqrt()
 }
 
 /// `count + 1` evenly spaced values, both ends included.
-pub(crate) fn steps(from: f64, to: f64, count: usize) -> impl Iterator<Item = f64> + Clone {
+pub fn steps(from: f64, to: f64, count: usize) -> impl Iterator<Item = f64> + Clone {
     (0..=count).map(move |i| from + (to - from) * (i as f64 / count as f64))
 }
 
+/// Fails on NaN too.
 #[track_caller]
-pub(crate) fn assert_near(found: f64, expected: f64, tolerance: f64) {
+pub fn assert_near(found: f64, expected: f64, tolerance: f64) {
     assert!(
         (found - expected).abs() <= tolerance,
         "{found} is not within {tolerance} of {expected}"
@@ -32,7 +36,7 @@ pub(crate) fn assert_near(found: f64, expected: f64, tolerance: f64) {
 
 /// Runs a program that must succeed, and returns what it printed.
 #[track_caller]
-pub(crate) fn run(command: &mut Command) -> String {
+pub fn run(command: &mut Command) -> String {
     let output = command.output().unwrap();
     assert!(output.status.success(), "{command:?}\n{}", String::from_utf8_lossy(&output.stderr));
     String::from_utf8(output.stdout).unwrap()

@@ -28,6 +28,8 @@ mod moves;
 
 mod chords;
 
+mod edge;
+
 mod intake;
 
 mod polyline;

@@ -1,19 +1,16 @@
 //! Steps along spans by distance.
 
 use super::quartic::Quartic;
-use super::shape::arc_length;
+use super::shape::{MAX_STRIDES, arc_length, stride};
 use super::{Refused, Span, Tag};
 use crate::geometry::bezier;
 use crate::vector::{Vector, finite};
 use crate::{Error, Real};
 
-/// One stride may change the velocity by this part of its length, so that quadrature is exact to
-/// a part in a million.
-const STRIDE: f64 = 0.3;
 /// A step is done when it is within this part of its distance. The rest goes into the next.
 const CLOSE: f64 = 1e-4;
-/// Bounds the work. Passing the tip of a 179° turn in one step takes about 50.
-const MAX_STRIDES: usize = 128;
+/// The steps of Newton's method that may follow the strides across a span.
+const CORRECTIONS: usize = 8;
 
 /// A setpoint.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -69,8 +66,7 @@ impl<T: Real, const D: usize> Sampler<T, D> {
             return Err(Refused { error: Error::Full, item: span });
         }
         let quartic = span.quartic();
-        let sharpest = bezier::hull_squared(&quartic.acceleration()).quick_sqrt();
-        let stride = T::of(STRIDE) / sharpest.max(quartic.speed * T::EPSILON);
+        let stride = stride(&quartic);
         let end = || span.exact_end().unwrap_or((quartic.origin + quartic.bezier()[4]).0);
         self.current = Some(Current {
             quartic,
@@ -123,7 +119,7 @@ impl<T: Real, const D: usize> Current<T, D> {
         }
         let (first, mut done) = (self.t, T::ZERO);
         // Newton's method on the arc length, in strides short enough to integrate.
-        for _ in 0..MAX_STRIDES {
+        for _ in 0..MAX_STRIDES + CORRECTIONS {
             if (wanted - done).abs() <= close {
                 break;
             }

@@ -26,7 +26,7 @@ use crate::{Curve, Error, Real};
 pub struct Span<T, const D: usize> {
     /// The tag of the moves beside it.
     pub tag: Tag<T>,
-    /// Its arc length, to about a part in a million.
+    /// Its arc length, to 0.01%.
     pub length: T,
     /// A proved bound on its curvature.
     pub max_curvature: T,

@@ -1,0 +1,102 @@
+//! An edge of the polyline while it can still change: moves too small to matter merge into it.
+
+use super::Tag;
+use crate::Real;
+use crate::vector::Vector;
+
+/// Lengths here are in tolerances. A move shorter than this has no direction worth following.
+pub(super) const TINY: f64 = 0.5;
+/// How far merging may move the path, with a tiny move and otherwise.
+const MERGE_ERROR: [f64; 2] = [0.2, 0.02];
+/// Moves are merged up to this length, so that tags stay accurate to it.
+const MERGE_LENGTH: f64 = 16.0;
+/// An edge shorter than this is merged whatever its shape.
+const SHORTEST_EDGE: f64 = 1.0 / 64.0;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Edge<T, const D: usize> {
+    pub(super) ends: [Vector<T, D>; 2],
+    pub(super) length: T,
+    pub(super) tag: Tag<T>,
+    /// Whether its ends belong to curves, whose corners are judged by their true tangents.
+    pub(super) curved: [bool; 2],
+    /// The longest part merged into it, whose tag it has, and the furthest point from its start.
+    longest: T,
+    reach: T,
+    /// Three bounds on its distance from the program, which add up.
+    merged: T,
+    chord_slack: T,
+    shift: T,
+}
+
+impl<T: Real, const D: usize> Edge<T, D> {
+    /// A line, or with `chord_slack` a chord of a curve.
+    pub(super) fn new(ends: [Vector<T, D>; 2], tag: Tag<T>, chord_slack: Option<T>) -> Self {
+        let length = (ends[1] - ends[0]).quick_norm();
+        Self {
+            ends,
+            length,
+            longest: length,
+            reach: length,
+            tag,
+            merged: T::ZERO,
+            chord_slack: chord_slack.unwrap_or(T::ZERO),
+            shift: T::ZERO,
+            curved: [chord_slack.is_some(); 2],
+        }
+    }
+
+    /// A single line or chord, with one end moved to close a gap.
+    pub(super) fn with_end(&self, end: usize, point: Vector<T, D>) -> Self {
+        let mut ends = self.ends;
+        let shift =
+            (core::mem::replace(&mut ends[end], point) - point).quick_norm().max(self.shift);
+        Self { shift, curved: self.curved, ..Self::new(ends, self.tag, Some(self.chord_slack)) }
+    }
+
+    /// A bound on the distance between it and the moves that it stands for.
+    pub(super) fn slack(&self) -> T {
+        self.merged + self.chord_slack + self.shift
+    }
+
+    /// Stretches this edge to the end of the next, if that moves the path little enough.
+    pub(super) fn absorb(&mut self, next: &Self, tolerance: T) -> bool {
+        let tiny = self.length.min(next.length) < tolerance * T::of(TINY);
+        let alike = self.tag.feed == next.tag.feed
+            && self.length + next.length < tolerance * T::of(MERGE_LENGTH);
+        if !tiny && !alike {
+            return false;
+        }
+        let (chord, corner) = (next.ends[1] - self.ends[0], self.ends[1] - self.ends[0]);
+        let (length, longest) = (chord.quick_norm(), self.longest.max(next.length));
+        let along = (corner.dot(chord) / chord.norm_squared().max(T::MIN_POSITIVE))
+            .max(T::ZERO)
+            .min(T::ONE);
+        let moved = if next.length > T::ZERO {
+            (corner - chord * along).quick_norm() + self.length * T::EPSILON * T::of(2.0)
+        } else {
+            T::ZERO
+        };
+        // The old edge is within `moved` of the new one, and all it stood for is within `reach`
+        // of its start.
+        let merged = (self.merged + moved).min(self.reach);
+        let allowed = tolerance * if tiny { T::of(MERGE_ERROR[0]) } else { T::of(MERGE_ERROR[1]) };
+        let fits = merged <= allowed
+            && length <= (longest + tolerance).max(tolerance * T::of(MERGE_LENGTH));
+        if !(fits || next.length == T::ZERO || self.length < tolerance * T::of(SHORTEST_EDGE)) {
+            return false;
+        }
+        *self = Self {
+            ends: [self.ends[0], next.ends[1]],
+            length,
+            longest,
+            reach: self.reach.max(length),
+            tag: if next.length > self.longest { next.tag } else { self.tag },
+            merged,
+            chord_slack: self.chord_slack.max(next.chord_slack),
+            shift: self.shift.max(next.shift),
+            curved: [self.curved[0], next.curved[1]],
+        };
+        true
+    }
+}
