@@ -19,6 +19,14 @@ pub enum Error {
     ToleranceTooFine,
     /// Two pieces that should meet are further apart than the tolerance.
     Gap,
+    /// A degree is zero, or higher than the operation handles.
+    Degree,
+    /// The numbers of points, knots, weights or lengths do not go together, or are too few.
+    Count,
+    /// Knots decrease, or enclose no span.
+    KnotOrder,
+    /// A weight is not positive.
+    Weight,
 }
 
 impl fmt::Display for Error {
@@ -30,6 +38,10 @@ impl fmt::Display for Error {
             Self::Full => "the buffer is full",
             Self::ToleranceTooFine => "the tolerance is too fine for the number type",
             Self::Gap => "the pieces are further apart than the tolerance",
+            Self::Degree => "the degree is zero or too high",
+            Self::Count => "the numbers of points, knots, weights or lengths do not go together",
+            Self::KnotOrder => "the knots decrease or enclose no span",
+            Self::Weight => "a weight is not positive",
         })
     }
 }

@@ -3,7 +3,6 @@
 use core::ops::{Add, Sub};
 
 use crate::Real;
-use crate::vector::Vector;
 
 /// A list of exact constants, rounded once to `f32` and once to `f64`.
 #[derive(Clone, Copy, Debug)]
@@ -31,14 +30,14 @@ impl Constants {
     }
 }
 
-/// What a kernel computes on: a point of any dimension and precision.
+/// What a kernel computes on: one coordinate, of either precision.
 pub trait Operand: sealed::Sealed + Copy + Add<Output = Self> + Sub<Output = Self> {
     /// Multiplies by a constant, given in both precisions.
     #[must_use]
     fn times(self, single: f32, double: f64) -> Self;
 }
 
-impl<T: Real, const D: usize> Operand for Vector<T, D> {
+impl<T: Real> Operand for T {
     #[inline(always)]
     fn times(self, single: f32, double: f64) -> Self {
         self * T::either(single, double)
@@ -54,7 +53,30 @@ pub trait WideTimes: sealed::Sealed {
 impl WideTimes for i32 {
     #[inline(always)]
     fn wide_times(self, constant: i32) -> i64 {
-        i64::from(self) * i64::from(constant)
+        // Cortex-M0 has no long multiplication, and no atomics, by which it can be told.
+        match cfg!(all(target_arch = "arm", not(target_has_atomic = "32"))) {
+            true => by_halves(self, constant),
+            false => i64::from(self) * i64::from(constant),
+        }
+    }
+}
+
+/// Four products that each fit 32 bits, at half the cost of the library call.
+#[inline(always)]
+fn by_halves(x: i32, constant: i32) -> i64 {
+    let (high, low) = (x >> 16, x & 0xFFFF);
+    let constant_low = i32::from(constant as i16);
+    let constant_high = (constant >> 16) + i32::from(constant_low < 0);
+    let middle = (i64::from(high * constant_low) << 16) + (i64::from(low * constant_high) << 16);
+    (i64::from(high * constant_high) << 32) + middle + i64::from(low * constant_low)
+}
+
+#[test]
+fn halves_give_the_whole_product() {
+    let values =
+        [i32::MIN, -0x1234_8000, -0x8001, -1, 0, 1, 0x7FFF, 0x8000, 0xFFFF, 0x5A5A_A5A5, i32::MAX];
+    for (x, constant) in values.iter().flat_map(|&x| values.map(|constant| (x, constant))) {
+        assert_eq!(by_halves(x, constant), i64::from(x) * i64::from(constant));
     }
 }
 
@@ -62,5 +84,5 @@ mod sealed {
     #[allow(unreachable_pub)]
     pub trait Sealed {}
     impl Sealed for i32 {}
-    impl<T, const D: usize> Sealed for crate::vector::Vector<T, D> {}
+    impl<T: crate::Real> Sealed for T {}
 }

@@ -9,16 +9,20 @@
 // Lets the built-in tables be the same text as tables generated into a user's crate.
 extern crate self as splinestitch;
 
+mod array;
 mod error;
 pub mod generated;
 mod geometry;
 mod real;
+mod single;
 mod stitch;
 pub mod stream;
 pub mod tables;
 mod vector;
 
 pub use error::Error;
-pub use geometry::{Arc, Curve, Patch, Segment, Spline, Surface};
+pub use geometry::{
+    Arc, Basis, Curve, Knots, NurbsCurve, NurbsSurface, Patch, Segment, Spline, Surface,
+};
 pub use real::Real;
 pub use stitch::{Deviation, FixedTable, Stitch, Table};

@@ -23,7 +23,9 @@ pub trait Real:
 {
 }
 
-/// The operations behind [`Real`]. Not nameable outside the crate, which seals it.
+/// The operations behind [`Real`]. Not nameable outside the crate, which seals it, and not part
+/// of its interface.
+#[doc(hidden)]
 #[allow(unreachable_pub)]
 pub trait Float: Sized {
     const ZERO: Self;
@@ -47,8 +49,7 @@ pub trait Float: Sized {
     fn abs(self) -> Self;
     fn floor(self) -> Self;
     fn sqrt(self) -> Self;
-    /// Within four roundings for zero and normal numbers. In `f32` it is a few multiplications,
-    /// where `libm` works in integers, and it gives the same bits on every target.
+    /// Within four roundings, for zero and normal numbers.
     fn quick_sqrt(self) -> Self;
     fn sin_cos(self) -> (Self, Self);
     fn atan2(self, x: Self) -> Self;
@@ -59,7 +60,7 @@ pub trait Float: Sized {
 }
 
 macro_rules! real {
-    ($t:ident, $index:tt, $quick_sqrt:path) => {
+    ($t:ident, $index:tt, $quick_sqrt:path, $sin_cos:path) => {
         impl Real for $t {}
 
         impl Float for $t {
@@ -112,7 +113,7 @@ macro_rules! real {
             }
             #[inline]
             fn sin_cos(self) -> (Self, Self) {
-                libm::Libm::<$t>::sincos(self)
+                $sin_cos(self)
             }
             #[inline]
             fn atan2(self, x: Self) -> Self {
@@ -130,25 +131,5 @@ macro_rules! real {
     };
 }
 
-real!(f32, 0, newton_sqrt);
-real!(f64, 1, libm::sqrt);
-
-#[inline]
-fn newton_sqrt(x: f32) -> f32 {
-    // Halving the exponent's bits guesses 1/√x to 3.5%, and each step squares the error.
-    let half = 0.5 * x;
-    let mut inverse = f32::from_bits(0x5F37_59DF - (x.to_bits() << 1 >> 2).min(0x5F37_59DF));
-    inverse *= 1.5 - half * inverse * inverse;
-    inverse *= 1.5 - half * inverse * inverse;
-    let root = x * inverse;
-    root + (half - 0.5 * root * root) * inverse
-}
-
-#[test]
-fn the_quick_root_is_within_four_roundings() {
-    assert_eq!(newton_sqrt(0.0), 0.0);
-    for x in (f32::MIN_POSITIVE.to_bits()..1e38f32.to_bits()).step_by(4099).map(f32::from_bits) {
-        let error = f64::from(newton_sqrt(x)) / libm::sqrt(x.into()) - 1.0;
-        assert!(error.abs() <= 2.0 * f64::from(f32::EPSILON), "{x}");
-    }
-}
+real!(f32, 0, crate::single::sqrt, crate::single::sin_cos);
+real!(f64, 1, libm::sqrt, libm::sincos);

@@ -1,6 +1,6 @@
 //! Arithmetic on points. The public API takes and returns the plain arrays inside.
 
-use core::array::from_fn;
+use crate::array::from_fn;
 use core::ops::{Add, AddAssign, Mul, Neg, Sub, SubAssign};
 
 use crate::{Error, Real};
@@ -42,13 +42,6 @@ impl<T: Real, const D: usize> Vector<T, D> {
     #[inline]
     pub(crate) fn is_finite(self) -> bool {
         self.0.iter().all(|x| x.is_finite())
-    }
-
-    /// Whether the squared length is finite: one test for all coordinates, which also fails long
-    /// before sums of such vectors overflow.
-    #[inline(always)]
-    pub(crate) fn is_moderate(self) -> bool {
-        self.norm_squared() <= T::MAX
     }
 
     /// The plain array, for handing to the caller.

@@ -34,15 +34,12 @@ pub(super) struct Listing<'a, S> {
 
 impl<'a, S: Syntax> Listing<'a, S> {
     pub(super) fn new(plan: &'a Plan, syntax: &'a S) -> Self {
-        let needed = plan.needed_by(&plan.outputs);
-        let mut uses = vec![0; plan.steps.len()];
-        let live = plan.steps.iter().zip(&needed).filter(|it| *it.1);
-        live.flat_map(|it| it.0.operands()).for_each(|node| uses[node] += 1);
+        let uses = plan.uses();
         let (mut names, mut terms, mut temporaries) = (Vec::new(), Vec::new(), 0..);
         for (node, step) in plan.steps.iter().enumerate() {
             let inlined: usize = step.operands().iter().map(|&a| terms[a]).sum();
             let name = match plan.outputs.iter().position(|&output| output == node) {
-                _ if matches!(step, Step::Input(_)) || !needed[node] => None,
+                _ if matches!(step, Step::Input(_)) || uses[node] == 0 => None,
                 Some(row) => Some(format!("b{row}")),
                 None if uses[node] > 1 || inlined >= MAX_TERMS => {
                     temporaries.next().map(|n| format!("t{n}"))

@@ -8,7 +8,7 @@ use super::tokens::{self, constants, doc, double, grid, hands_off, ident, number
 use super::words;
 use crate::Table;
 use crate::exact::{Rational, basis};
-use crate::kernel::{FixedKernel, FloatKernel, Kernels, Plan};
+use crate::kernel::{FixedKernel, FloatKernel, Kernels, Node, Plan, Step};
 use crate::table::{Detail, SolvedMap, SpanBasis};
 
 pub(super) fn file(tables: &[Table], command: &str) -> String {
@@ -46,7 +46,7 @@ fn map_impls(name: &Ident, table: &Table, solved: &SolvedMap) -> Vec<TokenStream
     let (columns, rows) = (number(solved.matrix.width()), number(solved.matrix.height()));
     let (singles, doubles) = (grid(table.rows(), single), grid(table.rows(), double));
     let (positions, kernels) = (solved.positions(), Kernels::plan(solved));
-    let kernel = kernels.as_ref().map(|kernels| float_kernel(&kernels.float, &columns, &rows));
+    let kernel = kernels.as_ref().map(|kernels| float_kernel(&kernels.float, &columns));
     let mut impls = vec![quote! {
         impl ::splinestitch::Table<#columns, #rows> for #name {
             const EXACT: &'static [[&'static str; #columns]; #rows] = &[__FRACTIONS__];
@@ -76,22 +76,22 @@ fn map_impls(name: &Ident, table: &Table, solved: &SolvedMap) -> Vec<TokenStream
     impls
 }
 
-fn float_kernel(kernel: &FloatKernel, columns: &Literal, rows: &Literal) -> TokenStream {
+fn float_kernel(kernel: &FloatKernel, columns: &Literal) -> TokenStream {
     let syntax = Rust(|operand, by: &Rational| {
         let (single, double) = (single(by), double(by));
         quote!(#operand.times(#single, #double))
     });
     let listing = Listing::new(&kernel.plan, &syntax);
-    let (statements, outputs) = body(&kernel.plan, &listing);
+    let statements = body(&kernel.plan, &listing);
     let (witness, doc) = (listing.total(&kernel.witnesses), doc(&[&words::float_contract(kernel)]));
     let rounding = number(format!("{}.0", kernel.rounding));
     quote! {
         const ROUNDING: ::core::option::Option<f64> = ::core::option::Option::Some(#rounding);
         #doc
         #[inline(always)]
-        fn kernel<V: ::splinestitch::generated::Operand>(p: &[V; #columns]) -> ([V; #rows], V) {
+        fn kernel<V: ::splinestitch::generated::Operand>(p: &[V; #columns], mut store: impl ::core::ops::FnMut(usize, V)) -> V {
             #statements
-            (#outputs, #witness)
+            #witness
         }
     }
 }
@@ -106,7 +106,7 @@ fn fixed_impl(
         let constant = number(kernel.constant(by));
         quote!(#operand.wide_times(#constant))
     });
-    let (statements, outputs) = body(&kernel.plan, &Listing::new(&kernel.plan, &syntax));
+    let statements = body(&kernel.plan, &Listing::new(&kernel.plan, &syntax));
     let (coefficients, doc) =
         (grid(&kernel.coefficients, |n| number(n)), doc(&[&words::fixed_contract(kernel)]));
     let [shift, range, error] = [kernel.shift, kernel.range, kernel.error].map(number);
@@ -117,11 +117,10 @@ fn fixed_impl(
             const RANGE: u32 = #range;
             const ERROR: u32 = #error;
             #doc
-            #[inline]
-            fn fixed_kernel(p: &[i32; #columns]) -> [i64; #rows] {
+            #[inline(always)]
+            fn fixed_kernel(p: &[i32; #columns], mut store: impl ::core::ops::FnMut(usize, i64)) {
                 use ::splinestitch::generated::WideTimes as _;
                 #statements
-                #outputs
             }
         }
     }
@@ -142,17 +141,20 @@ fn basis_impl(name: &Ident, degree: usize, spans: &[SpanBasis]) -> TokenStream {
     }
 }
 
-/// A kernel's `let` statements, and the array of its results.
-fn body<S: Syntax<Expression = TokenStream>>(
-    plan: &Plan,
-    listing: &Listing<'_, S>,
-) -> (TokenStream, TokenStream) {
-    let statements = listing.statements().map(|Statement { name, value, .. }| {
-        let name = ident(&name);
-        quote!(let #name = #value;)
+/// A kernel's statements, with each result stored as soon as it is known.
+fn body<S: Syntax<Expression = TokenStream>>(plan: &Plan, listing: &Listing<'_, S>) -> TokenStream {
+    let stores = |wanted: &dyn Fn(Node) -> bool| -> TokenStream {
+        let rows = plan.outputs.iter().enumerate().filter(|it| wanted(*it.1));
+        let (rows, values): (Vec<_>, Vec<_>) =
+            rows.map(|(row, &node)| (number(row), listing.value(node))).unzip();
+        quote!(#(store(#rows, #values);)*)
+    };
+    let statements = listing.statements().map(|Statement { node, name, value }| {
+        let (name, stores) = (ident(&name), stores(&|output| output == node));
+        quote!(let #name = #value; #stores)
     });
-    let outputs = plan.outputs.iter().map(|&node| listing.value(node));
-    (statements.collect(), quote!([#(#outputs),*]))
+    let copies = stores(&|output| matches!(plan.steps[output], Step::Input(_)));
+    quote!(#(#statements)* #copies)
 }
 
 /// Rust's syntax, given how a product is written.

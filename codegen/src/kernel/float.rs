@@ -1,17 +1,15 @@
 //! The floating-point kernel: common terms shared, equality proved, rounding bounded.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 use num_bigint::BigInt;
 use num_traits::{One, Signed, Zero};
+use rayon::prelude::*;
 
 use super::plan::{BOUND_BITS, Node, Plan, Step, reach, rounded_up};
 use super::shape::{Shape, Sum};
 use crate::exact::{Matrix, Rational, reduced, whole};
 use crate::table::SolvedMap;
-
-/// The search for common terms is cubic in the table's size, and large tables rarely have any.
-const MAX_SEARCHED_TERMS: usize = 200;
 
 pub(crate) struct FloatKernel {
     pub(crate) plan: Plan,
@@ -22,13 +20,14 @@ pub(crate) struct FloatKernel {
 }
 
 impl FloatKernel {
-    pub(super) fn new(solved: &SolvedMap, shape: &Shape) -> Self {
-        let mut shape = shape.clone();
-        if shape.sums.iter().map(Vec::len).sum::<usize>() <= MAX_SEARCHED_TERMS {
-            while share_a_pair(&mut shape) {}
-        }
-        let denominator = shape.denominator.clone();
-        let plan = shape.finish(|n| reduced(n, &denominator), false);
+    pub(super) fn new(solved: &SolvedMap, shapes: Vec<Shape>, share_terms: bool) -> Self {
+        let finish = |mut shape: Shape| {
+            while share_terms && share_a_pair(&mut shape) {}
+            let denominator = shape.denominator.clone();
+            shape.finish(|n| reduced(n, &denominator), false)
+        };
+        let plans: Vec<_> = shapes.into_par_iter().map(finish).collect();
+        let plan = plans.into_iter().min_by_key(instructions).expect("there is always a shape");
         let forms = plan.forms();
         for (row, &output) in plan.outputs.iter().enumerate() {
             assert!(forms[output] == solved.matrix.select([row]), "the plan differs in row {row}");
@@ -36,6 +35,21 @@ impl FloatKernel {
         let witnesses = witnesses(&plan, &forms);
         Self { rounding: rounding(&plan, &forms, &solved.positions()), witnesses, plan }
     }
+}
+
+/// What a plan costs on a chip that multiplies and adds in one instruction, and loads each
+/// constant in another.
+fn instructions(plan: &Plan) -> usize {
+    let (mut count, mut constants, uses) = (0, HashSet::new(), plan.uses());
+    for (step, _) in plan.steps.iter().zip(&uses).filter(|it| *it.1 > 0) {
+        let fuses = |&a: &Node| uses[a] == 1 && matches!(plan.steps[a], Step::Scale(..));
+        count += match step {
+            Step::Input(_) => 0,
+            Step::Scale(_, c) => 1 + usize::from(constants.insert((c.numer(), c.denom()))),
+            _ => usize::from(!step.operands().iter().any(fuses)),
+        };
+    }
+    count
 }
 
 /// Finds the two terms whose ratio recurs most, and makes their sum a term of its own.
@@ -46,7 +60,7 @@ fn share_a_pair(shape: &mut Shape) -> bool {
             for b in &sum[..i] {
                 // The larger coefficient stays outside, so the new term is no larger than its parts.
                 let (a, b) = if (a.1.abs(), b.0) > (b.1.abs(), a.0) { (a, b) } else { (b, a) };
-                uses.entry((a.0, b.0, Rational::new(b.1.clone(), a.1.clone())))
+                uses.entry((a.0, b.0, reduced(&(&b.1 * a.1.signum()), &a.1.abs())))
                     .or_default()
                     .push(index);
             }

@@ -22,6 +22,9 @@ use shape::Shape;
 /// than it saves, and a loop over the table is used.
 const MAX_TERMS: usize = 2048;
 
+/// The search for the best shape and for common terms grows fast, and large tables gain little.
+const MAX_SEARCHED_TERMS: usize = 200;
+
 pub(crate) struct Kernels {
     pub(crate) float: FloatKernel,
     /// Absent if the gain is too large for integer coefficients to mean anything.
@@ -32,11 +35,15 @@ impl Kernels {
     pub(crate) fn plan(solved: &SolvedMap) -> Option<Self> {
         let terms = solved.matrix.numerators().iter().flatten().filter(|n| !n.is_zero()).count();
         (terms <= MAX_TERMS).then(|| {
-            let shape = Shape::new(&solved.matrix, &solved.positions());
-            Self {
-                float: FloatKernel::new(solved, &shape),
-                fixed: FixedKernel::new(solved, &shape),
-            }
+            let thorough = terms <= MAX_SEARCHED_TERMS;
+            let shapes = Shape::candidates(&solved.matrix, &solved.positions(), thorough);
+            // In integers a product costs several times a sum, and terms cannot be shared exactly.
+            let products = |shape: &&Shape| shape.sums.iter().map(Vec::len).sum::<usize>();
+            let fixed = shapes
+                .iter()
+                .min_by_key(products)
+                .and_then(|shape| FixedKernel::new(solved, shape));
+            Self { float: FloatKernel::new(solved, shapes, thorough), fixed }
         })
     }
 }

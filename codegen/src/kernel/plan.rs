@@ -64,16 +64,16 @@ impl Plan {
         Some(total)
     }
 
-    /// For each step, whether any of `roots` depends on it.
-    pub(crate) fn needed_by(&self, roots: &[Node]) -> Vec<bool> {
-        let mut needed = vec![false; self.steps.len()];
-        roots.iter().for_each(|&root| needed[root] = true);
-        for node in (0..needed.len()).rev() {
-            if needed[node] {
-                self.steps[node].operands().into_iter().for_each(|a| needed[a] = true);
+    /// For each step, how many outputs and needed steps use it.
+    pub(crate) fn uses(&self) -> Vec<usize> {
+        let mut uses = vec![0; self.steps.len()];
+        self.outputs.iter().for_each(|&output| uses[output] += 1);
+        for node in (0..uses.len()).rev() {
+            if uses[node] > 0 {
+                self.steps[node].operands().into_iter().for_each(|a| uses[a] += 1);
             }
         }
-        needed
+        uses
     }
 
     /// What each step computes, as a row of coefficients on the inputs.
@@ -94,10 +94,10 @@ impl Plan {
 
     /// The operation count per coordinate, in words.
     pub(crate) fn cost(&self) -> String {
-        let needed = self.needed_by(&self.outputs);
+        let uses = self.uses();
         let count = |operands: usize| {
-            let steps = self.steps.iter().zip(&needed);
-            steps.filter(|(step, needed)| **needed && step.operands().len() == operands).count()
+            let steps = self.steps.iter().zip(&uses);
+            steps.filter(|(step, uses)| **uses > 0 && step.operands().len() == operands).count()
         };
         format!("{} multiplications and {} additions per coordinate", count(1), count(2))
     }

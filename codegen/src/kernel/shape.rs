@@ -33,23 +33,54 @@ struct Row {
 type Mirror = (usize, bool);
 
 impl Shape {
-    pub(super) fn new(table: &Matrix, positions: &[bool]) -> Self {
-        let (rows, mirror) = (table.numerators(), mirror(table, positions));
+    /// The shapes worth comparing. Which origin leaves the most zeros, and whether folding saves
+    /// more than the zeros and common terms that it mixes up, differs from table to table.
+    pub(super) fn candidates(table: &Matrix, positions: &[bool], thorough: bool) -> Vec<Self> {
+        let mirror = mirror(table, positions);
+        let image = |j: usize| mirror.as_ref().map_or(j, |mirror| mirror[j].0);
+        let places: Vec<usize> =
+            (0..positions.len()).filter(|&j| positions[j] && j <= image(j)).collect();
+        // A column that is its own image has no side, unless it is the origin of both.
+        let central: Vec<usize> =
+            places.iter().copied().filter(|&j| mirror.is_some() && image(j) == j).collect();
+        let mut origins: Vec<_> = if central.is_empty() { places } else { central }
+            .into_iter()
+            .map(|j| Some([j, image(j)]))
+            .collect();
+        if origins.is_empty() || !thorough {
+            origins = vec![origins.get(origins.len() / 2).copied().flatten()];
+        }
+        let folds: &[bool] = if mirror.is_some() && thorough { &[true, false] } else { &[true] };
+        let shape = |origins, fold| Self::new(table, positions, mirror.as_deref(), origins, fold);
+        folds
+            .iter()
+            .flat_map(|&fold| origins.iter().map(move |&origins| shape(origins, fold)))
+            .collect()
+    }
+
+    fn new(
+        table: &Matrix,
+        positions: &[bool],
+        mirror: Option<&[Mirror]>,
+        origins: Option<[Node; 2]>,
+        fold: bool,
+    ) -> Self {
+        let rows = table.numerators();
         let mut shape = Self {
             plan: Plan::new(positions.len()),
             sums: Vec::new(),
             denominator: table.denominator() * 2,
             rows: Vec::new(),
         };
-        let terms = Terms::new(&mut shape.plan, positions, mirror.as_deref());
+        let terms = Terms::new(&mut shape.plan, positions, mirror, origins);
         let Some(mirror) = mirror else {
             shape.rows = rows.iter().map(|row| shape.plain(&terms, row, 0)).collect();
             return shape;
         };
         let mut lower = Vec::new();
         for (row, image) in rows.iter().zip(rows.iter().rev()).take(rows.len() / 2) {
-            let [even, odd] = terms.folded(&mut shape.plan, row, &mirror);
-            let pair = if even.len() + odd.len() + 1 < 2 * terms.sum(row, 0).len() {
+            let [even, odd] = terms.folded(&mut shape.plan, row, mirror);
+            let pair = if fold && even.len() + odd.len() + 1 < 2 * terms.sum(row, 0).len() {
                 let at = shape.sums.len();
                 shape.sums.extend([even, odd]);
                 [0, 1].map(|side| Row {
@@ -129,12 +160,13 @@ struct Terms {
 }
 
 impl Terms {
-    fn new(plan: &mut Plan, positions: &[bool], mirror: Option<&[Mirror]>) -> Self {
+    fn new(
+        plan: &mut Plan,
+        positions: &[bool],
+        mirror: Option<&[Mirror]>,
+        origins: Option<[Node; 2]>,
+    ) -> Self {
         let image = |j: usize| mirror.map_or(j, |mirror| mirror[j].0);
-        let places: Vec<usize> = (0..positions.len()).filter(|&j| positions[j]).collect();
-        let central = places.iter().find(|&&j| mirror.is_some() && image(j) == j);
-        let middle = central.or(places.get(places.len().saturating_sub(1) / 2));
-        let origins = middle.map(|&j| [j.min(image(j)), j.max(image(j))]);
         let sides: Vec<_> = (0..positions.len())
             .map(|j| positions[j].then_some(usize::from(image(j) < j)))
             .collect();

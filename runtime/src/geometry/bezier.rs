@@ -1,8 +1,7 @@
 //! Operations on the control points of one polynomial span.
 
-use core::array::from_fn;
-
 use crate::Real;
+use crate::array::from_fn;
 use crate::vector::Vector;
 
 /// Multiplies by the `K` rows at the start of `matrix`.

@@ -5,6 +5,8 @@ pub(crate) mod basis;
 pub(crate) mod bezier;
 mod curve;
 pub(crate) mod halving;
+pub(crate) mod knots;
+mod nurbs;
 mod patch;
 mod segment;
 mod spline;
@@ -12,6 +14,8 @@ mod surface;
 
 pub use arc::Arc;
 pub use curve::Curve;
+pub use knots::{Basis, Knots};
+pub use nurbs::{NurbsCurve, NurbsSurface};
 pub use patch::Patch;
 pub use segment::Segment;
 pub use spline::Spline;

@@ -1,8 +1,7 @@
 //! Ways to make the single spans that tables stitch.
 
-use core::array::from_fn;
-
 use super::bezier;
+use crate::array::from_fn;
 use crate::tables::Hermite;
 use crate::tables::matrices::BEZIER_TO_UNIFORM;
 use crate::vector::Vector;
@@ -39,7 +38,9 @@ impl<T: Real, const D: usize> Segment<T, D> {
     /// [`Error::NotFinite`] for NaN or infinity.
     pub fn hermite(points: [[T; D]; 3], tangents: [[T; D]; 2]) -> Result<Self, Error> {
         let ([start, middle, end], [leaving, arriving]) = (points, tangents);
-        Hermite::apply(&[start, middle, end, leaving, arriving]).map(Self::trusted)
+        let mut points = [[T::ZERO; D]; 5];
+        Hermite::apply(&[start, middle, end, leaving, arriving], &mut points)?;
+        Ok(Self::trusted(points))
     }
 
     /// A straight line, at even speed.

@@ -55,7 +55,7 @@ impl<T: Real, const D: usize, const N: usize, const K: usize> Spline<T, D, N, K>
     /// The Bézier points of each span in turn.
     pub fn to_bezier(&self) -> impl ExactSizeIterator<Item = [[T; D]; K]> {
         (0..Self::SPANS).map(|span| {
-            let points = core::array::from_fn(|i| at(&self.points, span + i).0);
+            let points = crate::array::from_fn(|i| at(&self.points, span + i).0);
             bezier::change_basis(UNIFORM_TO_BEZIER.square(K), &points)
         })
     }

@@ -54,7 +54,7 @@ pub trait Surface<T: Real, const D: usize> {
         const { assert!(D == 3, "a normal needs three dimensions") };
         let tangent = |orders| {
             let derivative = self.derivative(at, orders)?;
-            Vector(core::array::from_fn(|i| derivative[i])).unit()
+            Vector(crate::array::from_fn(|i| derivative[i])).unit()
         };
         let normal = tangent([1, 0])?.cross(tangent([0, 1])?);
         if normal.magnitude() < T::EPSILON * T::of(PARALLEL) {

@@ -1,8 +1,7 @@
 //! Measures a stitch. On each span, output minus input is a polynomial: its Bézier points bound
 //! it, and a quadratic form on them integrates it.
 
-use core::array::from_fn;
-
+use crate::array::from_fn;
 use crate::geometry::bezier;
 use crate::geometry::halving::Halving;
 use crate::tables::matrices::{BEZIER_GRAM, UNIFORM_TO_BEZIER};

@@ -1,7 +1,6 @@
 //! Applies a table in integers, for chips without a floating-point unit.
 
-use core::array::from_fn;
-
+use crate::array::from_fn;
 use crate::{Error, Table};
 
 /// A [`Table`] on `i32` coordinates, such as nanometres or steps. It gives the same bits on every
@@ -11,7 +10,8 @@ use crate::{Error, Table};
 /// use splinestitch::{FixedTable, tables::Merge8};
 ///
 /// let x = [0, 400, 800, 1200, 1600, 400, 800, 1200, 1600, 2000];
-/// let stitched = Merge8::apply_fixed(&x.map(|x| [2_000_000_000 + x]))?;
+/// let mut stitched = [[0]; 12];
+/// Merge8::apply_fixed(&x.map(|x| [2_000_000_000 + x]), &mut stitched)?;
 /// assert_eq!(stitched[0], [2_000_000_450]);
 /// # Ok::<(), splinestitch::Error>(())
 /// ```
@@ -27,30 +27,34 @@ pub trait FixedTable<const COLUMNS: usize, const ROWS: usize>: Table<COLUMNS, RO
     /// one half shrinks in proportion to the spread.
     const ERROR: u32;
 
-    /// One coordinate's results times 2^`SHIFT`, for inputs within the range.
+    /// Stores one coordinate's results times 2^`SHIFT`, for inputs within the range.
     #[doc(hidden)]
-    fn fixed_kernel(p: &[i32; COLUMNS]) -> [i64; ROWS];
+    fn fixed_kernel(p: &[i32; COLUMNS], store: impl FnMut(usize, i64));
 
     /// Applies the table to points of any dimension, rounding halves up.
     ///
     /// # Errors
     /// [`Error::OutOfRange`] if the spread passes [`FixedTable::RANGE`], or a result does not fit.
-    #[inline]
+    /// `out` then holds nothing of use.
     fn apply_fixed<const D: usize>(
         points: &[[i32; D]; COLUMNS],
-    ) -> Result<[[i32; D]; ROWS], Error> {
-        let mut rows = [[0; D]; ROWS];
+        out: &mut [[i32; D]; ROWS],
+    ) -> Result<(), Error> {
         for axis in 0..D {
             let column = from_fn(|j| points[j][axis]);
-            if spread(&column, &Self::POSITIONS) > Self::RANGE {
+            let mut fits = spread(&column, &Self::POSITIONS) <= Self::RANGE;
+            if fits {
+                Self::fixed_kernel(&column, |i, sum| {
+                    let rounded = (sum + (1 << Self::SHIFT >> 1)) >> Self::SHIFT;
+                    out[i][axis] = rounded as i32;
+                    fits &= i32::try_from(rounded).is_ok();
+                });
+            }
+            if !fits {
                 return Err(Error::OutOfRange);
             }
-            for (row, sum) in rows.iter_mut().zip(&Self::fixed_kernel(&column)) {
-                let rounded = (sum + (1 << Self::SHIFT >> 1)) >> Self::SHIFT;
-                row[axis] = i32::try_from(rounded).map_err(|_| Error::OutOfRange)?;
-            }
         }
-        Ok(rows)
+        Ok(())
     }
 }
 

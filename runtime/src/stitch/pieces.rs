@@ -1,8 +1,7 @@
 //! Stitches segments and patches with a table.
 
-use core::array::from_fn;
-
 use super::deviation::Comparison;
+use super::table::apply;
 use crate::generated::Constants;
 use crate::{Deviation, Error, Patch, Real, Segment, Spline, Table};
 
@@ -36,12 +35,17 @@ pub trait Stitch<const K: usize, const INPUTS: usize, const COLUMNS: usize, cons
     const REFINEMENT: Constants;
 
     /// Stitches segments, end to start, into one spline.
-    #[inline]
+    #[inline(always)]
     fn stitch<T: Real, const D: usize>(
         segments: &[Segment<T, D, K>; INPUTS],
     ) -> Result<Spline<T, D, ROWS, K>, Error> {
         const { assert!(COLUMNS == K * INPUTS, "a table has K columns for each input") };
-        Self::apply(&from_fn(|j| segments[j / K].points()[j % K])).map(Spline::trusted)
+        let mut points = [[T::ZERO; D]; ROWS];
+        apply::<Self, T, D, COLUMNS, ROWS>(
+            |j, axis| segments[j / K].points()[j % K][axis],
+            |i, axis, x| points[i][axis] = x,
+        )?;
+        Ok(Spline::trusted(points))
     }
 
     /// Stitches patches that follow each other along u: two nets of 5×5 into one of 12×5.
@@ -49,9 +53,10 @@ pub trait Stitch<const K: usize, const INPUTS: usize, const COLUMNS: usize, cons
         patches: &[Patch<T, D, K, N, K>; INPUTS],
     ) -> Result<Patch<T, D, ROWS, N, K>, Error> {
         let mut net = [[[T::ZERO; D]; N]; ROWS];
+        #[allow(clippy::needless_range_loop)]
         for across in 0..N {
-            let points = Self::apply(&from_fn(|j| patches[j / K].points()[j % K][across]))?;
-            net.iter_mut().zip(points).for_each(|(row, point)| row[across] = point);
+            let column = |j: usize, axis: usize| patches[j / K].points()[j % K][across][axis];
+            apply::<Self, T, D, COLUMNS, ROWS>(column, |i, axis, x| net[i][across][axis] = x)?;
         }
         Ok(Patch::trusted(net))
     }
@@ -62,7 +67,8 @@ pub trait Stitch<const K: usize, const INPUTS: usize, const COLUMNS: usize, cons
     ) -> Result<Patch<T, D, M, ROWS, K>, Error> {
         let mut net = [[[T::ZERO; D]; ROWS]; M];
         for (across, row) in net.iter_mut().enumerate() {
-            *row = Self::apply(&from_fn(|j| patches[j / K].points()[across][j % K]))?;
+            let column = |j: usize, axis: usize| patches[j / K].points()[across][j % K][axis];
+            apply::<Self, T, D, COLUMNS, ROWS>(column, |i, axis, x| row[i][axis] = x)?;
         }
         Ok(Patch::trusted(net))
     }

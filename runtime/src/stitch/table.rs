@@ -1,9 +1,7 @@
 //! Applies a table in floating point.
 
-use core::array::from_fn;
-
+use crate::array::from_fn;
 use crate::generated::Operand;
-use crate::vector::Vector;
 use crate::{Error, Real};
 
 /// A constant linear map b = Σ c·p from `COLUMNS` points to `ROWS` control points.
@@ -15,7 +13,8 @@ use crate::{Error, Real};
 ///
 /// // Two segments of one straight line, each given by five control points.
 /// let x = [0.0, 4.0, 8.0, 12.0, 16.0, 4.0, 8.0, 12.0, 16.0, 20.0];
-/// let stitched: [[f32; 1]; 12] = Merge8::apply(&x.map(|x| [x]))?;
+/// let mut stitched = [[0.0f32]; 12];
+/// Merge8::apply(&x.map(|x| [x]), &mut stitched)?;
 /// assert!((stitched[0][0] - 4.5).abs() < 1e-5);
 /// # Ok::<(), splinestitch::Error>(())
 /// ```
@@ -25,7 +24,7 @@ use crate::{Error, Real};
 /// ```compile_fail,E0308
 /// use splinestitch::{Table, tables::Merge8};
 ///
-/// let _ = Merge8::apply(&[[0.0f32; 3]; 9]);
+/// let _ = Merge8::apply(&[[0.0f32; 3]; 9], &mut [[0.0; 3]; 12]);
 /// ```
 pub trait Table<const COLUMNS: usize, const ROWS: usize> {
     /// The coefficients as fractions, such as `"35/256"`.
@@ -43,28 +42,54 @@ pub trait Table<const COLUMNS: usize, const ROWS: usize> {
     /// `None` for a table too large for a planned kernel.
     const ROUNDING: Option<f64> = None;
 
-    /// The results, and a value that is not finite if any input is not.
+    /// Stores each result as soon as it is known, which frees its registers. Returns a value that
+    /// is not finite if any input is not.
     #[doc(hidden)]
-    fn kernel<V: Operand>(p: &[V; COLUMNS]) -> ([V; ROWS], V) {
+    fn kernel<V: Operand>(p: &[V; COLUMNS], mut store: impl FnMut(usize, V)) -> V {
         const { assert!(COLUMNS > 0, "a table needs a column") };
         let zero = p[0].times(0.0, 0.0);
         let origin = p.iter().zip(Self::POSITIONS).find(|it| it.1).map_or(zero, |it| *it.0);
-        let row = |i: usize| {
+        (0..ROWS).fold(zero, |witness, i| {
             let offset = |j: usize| if Self::POSITIONS[j] { p[j] - origin } else { p[j] };
             let term = |j: usize| offset(j).times(Self::F32[i][j], Self::F64[i][j]);
-            origin + (0..COLUMNS).map(term).fold(zero, |sum, term| sum + term)
-        };
-        let rows: [V; ROWS] = from_fn(row);
-        (rows, rows.iter().fold(zero, |sum, &row| sum + row))
+            let row = origin + (0..COLUMNS).map(term).fold(zero, |sum, term| sum + term);
+            store(i, row);
+            witness + row
+        })
     }
 
-    /// Applies the table to points of any dimension.
+    /// Applies the table to points of any dimension, writing straight into `out`.
     ///
     /// # Errors
-    /// [`Error::NotFinite`] if an input is NaN or infinite, or a result so large that its square is.
+    /// [`Error::NotFinite`] if an input is NaN or infinite, or a result so large that its square
+    /// is. `out` then holds nothing of use.
     #[inline]
-    fn apply<T: Real, const D: usize>(points: &[[T; D]; COLUMNS]) -> Result<[[T; D]; ROWS], Error> {
-        let (rows, witness) = Self::kernel(&from_fn(|j| Vector(points[j])));
-        if witness.is_moderate() { Ok(from_fn(|i| rows[i].0)) } else { Err(Error::NotFinite) }
+    fn apply<T: Real, const D: usize>(
+        points: &[[T; D]; COLUMNS],
+        out: &mut [[T; D]; ROWS],
+    ) -> Result<(), Error> {
+        apply::<Self, T, D, COLUMNS, ROWS>(|j, axis| points[j][axis], |i, axis, x| out[i][axis] = x)
     }
+}
+
+/// Works one coordinate at a time, which is what fits a Cortex-M's registers. Always inlined, so
+/// that gathering the points and storing the results need no copies.
+#[inline(always)]
+pub(crate) fn apply<
+    S: Table<C, R> + ?Sized,
+    T: Real,
+    const D: usize,
+    const C: usize,
+    const R: usize,
+>(
+    column: impl Fn(usize, usize) -> T,
+    mut store: impl FnMut(usize, usize, T),
+) -> Result<(), Error> {
+    // The square also overflows long before any sum in the kernel does.
+    let mut squares = T::ZERO;
+    for axis in 0..D {
+        let witness = S::kernel(&from_fn(|j| column(j, axis)), |i, x| store(i, axis, x));
+        squares += witness * witness;
+    }
+    if squares <= T::MAX { Ok(()) } else { Err(Error::NotFinite) }
 }

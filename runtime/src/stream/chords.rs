@@ -1,9 +1,8 @@
 //! Cuts a move into chords, with a proved bound on their distance from it. Everything after this
 //! sees a polyline, which is parameterised by arc length and filtered in closed form.
 
-use core::array::from_fn;
-
 use super::Move;
+use crate::array::from_fn;
 use crate::geometry::bezier;
 use crate::tables::matrices::UNIFORM_TO_BEZIER;
 use crate::vector::{Vector, all_finite, finite};

@@ -1,7 +1,5 @@
 //! Grows the B-spline knot by knot, proves each span, and goes back when a proof fails.
 
-use core::array::from_fn;
-
 use heapless::Deque;
 
 use super::polyline::{Index, Place, Polyline, Vertex};
@@ -9,6 +7,7 @@ use super::quartic::Quartic;
 use super::spacing::{Interval, Kind, Spacing};
 use super::span::Facts;
 use super::{Span, filter, proof, shape};
+use crate::array::from_fn;
 use crate::vector::Vector;
 use crate::{Curve, Real};
 

@@ -4,12 +4,11 @@
 //! pair is run through at even pace. Their difference is a polynomial, bounded by its Bézier
 //! points. Every point of either has a partner on the other, so the bound holds both ways.
 
-use core::array::from_fn;
-
 use super::Tag;
 use super::polyline::{Place, Polyline};
 use super::quartic::{Quartic, VELOCITY_ROUNDINGS};
 use crate::Real;
+use crate::array::from_fn;
 use crate::geometry::bezier;
 use crate::vector::Vector;
 

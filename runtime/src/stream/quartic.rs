@@ -69,6 +69,6 @@ impl<T: Real, const D: usize> Quartic<T, D> {
     /// The Bézier points of the second derivative.
     #[inline]
     pub(super) fn acceleration(&self) -> [Vector<T, D>; 3] {
-        core::array::from_fn(|i| (self.velocity[i + 1] - self.velocity[i]) * T::of(3.0))
+        crate::array::from_fn(|i| (self.velocity[i + 1] - self.velocity[i]) * T::of(3.0))
     }
 }

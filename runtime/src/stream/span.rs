@@ -64,7 +64,7 @@ impl<T: Real, const D: usize> Span<T, D> {
         [starts_run, ends_run]: [bool; 2],
     ) -> Self {
         let (Facts { tag, length, max_curvature, deviation }, points) =
-            (facts, core::array::from_fn(|i| points[i].0));
+            (facts, crate::array::from_fn(|i| points[i].0));
         Self { tag, length, max_curvature, deviation, starts_run, ends_run, points, intervals }
     }
 
@@ -88,7 +88,7 @@ impl<T: Real, const D: usize> Span<T, D> {
     }
 
     pub(super) fn quartic(&self) -> Quartic<T, D> {
-        Quartic::new(&core::array::from_fn(|i| Vector(self.points[i])), &self.intervals)
+        Quartic::new(&crate::array::from_fn(|i| Vector(self.points[i])), &self.intervals)
     }
 
     /// At repeated knots the end is a control point, with no rounding.

@@ -39,7 +39,10 @@ impl ::splinestitch::Table<5, 5> for Hermite {
     /// result b is within u (|b| + 662 w) of the exact one, where u is the unit roundoff and w
     /// the spread of the inputs.
     #[inline(always)]
-    fn kernel<V: ::splinestitch::generated::Operand>(p: &[V; 5]) -> ([V; 5], V) {
+    fn kernel<V: ::splinestitch::generated::Operand>(
+        p: &[V; 5],
+        mut store: impl ::core::ops::FnMut(usize, V),
+    ) -> V {
         let t0 = p[0] - p[1];
         let t1 = p[2] - p[1];
         let t2 = t0 + t1;
@@ -50,16 +53,21 @@ impl ::splinestitch::Table<5, 5> for Hermite {
             - t5.times(11.333333, 11.333333333333334);
         let t7 = t3.times(-8.0, -8.0) - t4.times(5.0, 5.0);
         let b0 = p[1] + (t6 + t7);
+        store(0, b0);
         let b4 = p[1] + (t6 - t7);
+        store(4, b4);
         let t8 = t2.times(9.833333, 9.833333333333334)
             + t5.times(2.1666667, 2.1666666666666665);
         let t9 = t3.times(2.0, 2.0) + t4.times(0.5, 0.5);
         let b1 = p[1] + (t8 + t9);
+        store(1, b1);
         let b3 = p[1] + (t8 - t9);
+        store(3, b3);
         let b2 = p[1]
             + (t2.times(-6.1666665, -6.166666666666667)
                 - t5.times(1.3333334, 1.3333333333333333));
-        ([b0, b1, b2, b3, b4], b0)
+        store(2, b2);
+        b0
     }
 }
 
@@ -78,8 +86,8 @@ impl ::splinestitch::FixedTable<5, 5> for Hermite {
     const ERROR: u32 = 86;
     /// 13 multiplications and 22 additions per coordinate. For a spread of up to 1073741823
     /// nothing overflows, and each result is within 86 of the exact one.
-    #[inline]
-    fn fixed_kernel(p: &[i32; 5]) -> [i64; 5] {
+    #[inline(always)]
+    fn fixed_kernel(p: &[i32; 5], mut store: impl ::core::ops::FnMut(usize, i64)) {
         use ::splinestitch::generated::WideTimes as _;
         let t0 = p[0] - p[1];
         let t1 = p[2] - p[1];
@@ -91,15 +99,19 @@ impl ::splinestitch::FixedTable<5, 5> for Hermite {
         let t7 = t3.wide_times(-134217728) - t4.wide_times(83886080);
         let t8 = p[1].wide_times(16777216);
         let b0 = t8 + (t6 + t7);
+        store(0, b0);
         let b4 = t8 + (t6 - t7);
+        store(4, b4);
         let t9 = t2.wide_times(164975957) + t5.wide_times(36350635);
         let t10 = t3.wide_times(33554432) + t4.wide_times(8388608);
         let b1 = t8 + (t9 + t10);
+        store(1, b1);
         let b3 = t8 + (t9 - t10);
+        store(3, b3);
         let b2 = t8
             + (p[4].wide_times(22369621) - t0.wide_times(103459499)
                 - t1.wide_times(103459499) - p[3].wide_times(22369621));
-        [b0, b1, b2, b3, b4]
+        store(2, b2);
     }
 }
 
@@ -148,21 +160,24 @@ impl ::splinestitch::Table<10, 8> for Merge4Printed {
     const POSITIONS: [bool; 10] = [
         true, true, true, true, true, true, true, true, true, true,
     ];
-    const ROUNDING: ::core::option::Option<f64> = ::core::option::Option::Some(167.0);
+    const ROUNDING: ::core::option::Option<f64> = ::core::option::Option::Some(182.0);
     /// 41 multiplications and 56 additions per coordinate, proved equal to the table. Each
-    /// result b is within u (|b| + 167 w) of the exact one, where u is the unit roundoff and w
+    /// result b is within u (|b| + 182 w) of the exact one, where u is the unit roundoff and w
     /// the spread of the inputs.
     #[inline(always)]
-    fn kernel<V: ::splinestitch::generated::Operand>(p: &[V; 10]) -> ([V; 8], V) {
-        let t0 = p[0] - p[4];
-        let t1 = p[1] - p[4];
-        let t2 = p[2] - p[4];
-        let t3 = p[3] - p[4];
-        let t4 = p[5] - p[4];
-        let t5 = p[6] - p[4];
-        let t6 = p[7] - p[4];
-        let t7 = p[8] - p[4];
-        let t8 = p[9] - p[4];
+    fn kernel<V: ::splinestitch::generated::Operand>(
+        p: &[V; 10],
+        mut store: impl ::core::ops::FnMut(usize, V),
+    ) -> V {
+        let t0 = p[0] - p[2];
+        let t1 = p[1] - p[2];
+        let t2 = p[3] - p[2];
+        let t3 = p[4] - p[2];
+        let t4 = p[5] - p[2];
+        let t5 = p[6] - p[2];
+        let t6 = p[7] - p[2];
+        let t7 = p[8] - p[2];
+        let t8 = p[9] - p[2];
         let t9 = t4 + t8;
         let t10 = t6
             + (t7 + t9.times(0.016666668, 0.016666666666666666))
@@ -170,48 +185,56 @@ impl ::splinestitch::Table<10, 8> for Merge4Printed {
             + t5.times(0.35643566, 0.3564356435643564);
         let t11 = t1 - t0.times(0.011363637, 0.011363636363636364);
         let t12 = t10.times(1.8236111, 1.823611111111111);
-        let b0 = p[4]
+        let b0 = p[2]
             + (t0.times(1.0708333, 1.0708333333333333)
                 + t1.times(2.0166667, 2.0166666666666666)
-                - t2.times(4.2305555, 4.230555555555555)
-                + t3.times(3.7694445, 3.7694444444444444) - t12);
+                + t2.times(3.7694445, 3.7694444444444444)
+                + t3.times(1.4069444, 1.4069444444444446) - t12);
+        store(0, b0);
         let t13 = t10.times(0.42083332, 0.42083333333333334);
-        let b1 = p[4]
+        let b1 = p[2]
             + (t1.times(0.59444445, 0.5944444444444444)
                 - t0.times(0.015277778, 0.015277777777777777)
-                + t2.times(1.0083333, 1.0083333333333333)
-                - t3.times(0.9638889, 0.9638888888888889) + t13);
+                - t2.times(0.9638889, 0.9638888888888889)
+                - t3.times(0.3236111, 0.3236111111111111) + t13);
+        store(1, b1);
         let t14 = t10.times(0.28055555, 0.28055555555555556);
-        let b2 = p[4]
+        let b2 = p[2]
             + (t0.times(0.009027778, 0.009027777777777777)
                 + t1.times(0.20555556, 0.20555555555555555)
-                + t2.times(0.29305556, 0.29305555555555557)
-                + t3.times(0.74444443, 0.7444444444444445) - t14);
+                + t2.times(0.74444443, 0.7444444444444445)
+                + t3.times(0.21458334, 0.21458333333333332) - t14);
+        store(2, b2);
         let t15 = t11.times(0.18333334, 0.18333333333333332);
-        let b3 = p[4]
-            + (t15 + t2.times(0.9152778, 0.9152777777777777)
-                - t3.times(0.35555556, 0.35555555555555557) + t14);
+        let b3 = p[2]
+            + (t15 - t2.times(0.35555556, 0.35555555555555557)
+                - t3.times(0.20763889, 0.2076388888888889) + t14);
+        store(3, b3);
         let t16 = t11.times(0.12222222, 0.12222222222222222);
-        let b4 = p[4]
-            + (t2.times(0.075, 0.075) - t16 + t3.times(1.4361111, 1.4361111111111111)
-                - t13);
-        let b5 = p[4]
-            + (t16 - t2.times(0.18611111, 0.18611111111111112)
-                - t3.times(1.6305555, 1.6305555555555555) + t12);
-        let b6 = p[4]
-            + (t2.times(0.30694443, 0.30694444444444446) - t15
-                + t3.times(2.4944444, 2.4944444444444445)
+        let b4 = p[2]
+            + (t2.times(1.4361111, 1.4361111111111111) - t16
+                + t3.times(0.30972221, 0.30972222222222223) - t13);
+        store(4, b4);
+        let b5 = p[2]
+            + (t16 - t2.times(1.6305555, 1.6305555555555555) - t3.times(0.3375, 0.3375)
+                + t12);
+        store(5, b5);
+        let b6 = p[2]
+            + (t2.times(2.4944444, 2.4944444444444445) - t15
+                + t3.times(0.51319444, 0.5131944444444444)
                 - t9.times(0.015277778, 0.015277777777777777) - t5.times(0.85, 0.85)
                 - t6.times(1.3361111, 1.336111111111111)
                 + t7.times(0.083333336, 0.08333333333333333));
+        store(6, b6);
         let t17 = t11.times(0.79444444, 0.7944444444444444)
-            - t2.times(1.4041667, 1.4041666666666666)
-            - t3.times(10.938889, 10.938888888888888)
+            - t2.times(10.938889, 10.938888888888888)
+            - t3.times(2.242361, 2.2423611111111112)
             + t4.times(0.07083333, 0.07083333333333333) + t5.times(3.35, 3.35)
             + t6.times(6.0583334, 6.058333333333334) + t7.times(4.25, 4.25)
             + t8.times(1.0708333, 1.0708333333333333);
-        let b7 = p[4] + t17;
-        ([b0, b1, b2, b3, b4, b5, b6, b7], b0)
+        let b7 = p[2] + t17;
+        store(7, b7);
+        b0
     }
 }
 
@@ -220,81 +243,84 @@ impl ::splinestitch::Table<10, 8> for Merge4Printed {
 impl ::splinestitch::FixedTable<10, 8> for Merge4Printed {
     const I32: &'static [[i32; 10]; 8] = &[
         [143724817, 270672418, -567815555, 505926269, 188836887, -1211688, -87241523, -244760940, -72701269, -1211688],
-        [-2050549, 79784983, 135336209, -129370977, -43434347, 279620, 20132659, 56483294, 16777216, 279620],
-        [1211688, 27589200, 39333251, 99917642, 28800888, -186414, -13421773, -37655529, -11184811, -186414],
-        [-279620, 24606583, 122846504, -47721859, -27868821, 186414, 13421773, 37655529, 11184811, 186414],
-        [186414, -16404389, 10066330, 192751570, 41570212, -279620, -20132659, -56483294, -16777216, -279620],
+        [-2050548, 79784983, 135336209, -129370977, -43434348, 279620, 20132659, 56483294, 16777216, 279620],
+        [1211689, 27589200, 39333251, 99917642, 28800887, -186414, -13421773, -37655529, -11184811, -186414],
+        [-279621, 24606583, 122846504, -47721859, -27868820, 186414, 13421773, 37655529, 11184811, 186414],
+        [186413, -16404389, 10066330, 192751570, 41570213, -279620, -20132659, -56483294, -16777216, -279620],
         [-186414, 16404389, -24979410, -218849462, -45298483, 1211688, 87241523, 244760940, 72701269, 1211688],
-        [279620, -24606583, 41197386, 334798666, 68879793, -2050549, -114085069, -179329798, 11184811, -2050549],
-        [-1211688, 106628528, -188464060, -1468192814, -300964612, 9507089, 449629389, 813135735, 570425344, 143724817],
+        [279621, -24606583, 41197386, 334798666, 68879792, -2050549, -114085069, -179329798, 11184811, -2050549],
+        [-1211686, 106628528, -188464060, -1468192814, -300964614, 9507089, 449629389, 813135735, 570425344, 143724817],
     ];
     const SHIFT: u32 = 27;
     const RANGE: u32 = 1073741823;
     const ERROR: u32 = 17;
-    /// 52 multiplications and 81 additions per coordinate. For a spread of up to 1073741823
+    /// 55 multiplications and 81 additions per coordinate. For a spread of up to 1073741823
     /// nothing overflows, and each result is within 17 of the exact one.
-    #[inline]
-    fn fixed_kernel(p: &[i32; 10]) -> [i64; 8] {
+    #[inline(always)]
+    fn fixed_kernel(p: &[i32; 10], mut store: impl ::core::ops::FnMut(usize, i64)) {
         use ::splinestitch::generated::WideTimes as _;
-        let t0 = p[0] - p[4];
-        let t1 = p[1] - p[4];
-        let t2 = p[2] - p[4];
-        let t3 = p[3] - p[4];
-        let t4 = p[5] - p[4];
-        let t5 = p[6] - p[4];
-        let t6 = p[7] - p[4];
-        let t7 = p[8] - p[4];
-        let t8 = p[9] - p[4];
+        let t0 = p[1] - p[0];
+        let t1 = p[2] - p[0];
+        let t2 = p[3] - p[0];
+        let t3 = p[4] - p[0];
+        let t4 = p[5] - p[0];
+        let t5 = p[6] - p[0];
+        let t6 = p[7] - p[0];
+        let t7 = p[8] - p[0];
+        let t8 = p[9] - p[0];
         let t9 = t4.wide_times(1211688);
         let t10 = t5.wide_times(87241523);
         let t11 = t6.wide_times(244760940);
         let t12 = t7.wide_times(72701269);
-        let t13 = t0.wide_times(143724817) + t1.wide_times(270672418)
-            - t2.wide_times(567815555) + t3.wide_times(505926269) - t9 - t10 - t11 - t12;
+        let t13 = t0.wide_times(270672418) - t1.wide_times(567815555)
+            + t2.wide_times(505926269) + t3.wide_times(188836887) - t9 - t10 - t11 - t12;
         let t14 = t8.wide_times(1211688);
-        let t15 = p[4].wide_times(134217728);
+        let t15 = p[0].wide_times(134217728);
         let b0 = t15 + (t13 - t14);
+        store(0, b0);
         let t16 = t4.wide_times(279620);
         let t17 = t5.wide_times(20132659);
         let t18 = t6.wide_times(56483294);
         let t19 = t7.wide_times(16777216);
-        let t20 = t1.wide_times(79784983) - t0.wide_times(2050549)
-            + t2.wide_times(135336209) - t3.wide_times(129370977) + t16 + t17 + t18
-            + t19;
+        let t20 = t0.wide_times(79784983) + t1.wide_times(135336209)
+            - t2.wide_times(129370977) - t3.wide_times(43434348) + t16 + t17 + t18 + t19;
         let t21 = t8.wide_times(279620);
         let b1 = t15 + (t20 + t21);
-        let t22 = t0.wide_times(1211688);
-        let t23 = t4.wide_times(186414);
-        let t24 = t5.wide_times(13421773);
-        let t25 = t6.wide_times(37655529);
-        let t26 = t7.wide_times(11184811);
-        let t27 = t22 + t1.wide_times(27589200) + t2.wide_times(39333251)
-            + t3.wide_times(99917642) - t23 - t24 - t25 - t26;
-        let t28 = t8.wide_times(186414);
-        let b2 = t15 + (t27 - t28);
-        let t29 = t1.wide_times(24606583);
-        let t30 = t0.wide_times(279620);
-        let t31 = t29 - t30 + t2.wide_times(122846504) - t3.wide_times(47721859) + t23
-            + t24 + t25 + t26;
-        let b3 = t15 + (t31 + t28);
-        let t32 = t0.wide_times(186414);
-        let t33 = t1.wide_times(16404389);
-        let t34 = t32 - t33 + t2.wide_times(10066330) + t3.wide_times(192751570) - t16
-            - t17 - t18 - t19;
-        let b4 = t15 + (t34 - t21);
-        let t35 = t33 - t32 - t2.wide_times(24979410) - t3.wide_times(218849462) + t9
-            + t10 + t11 + t12;
-        let b5 = t15 + (t35 + t14);
-        let t36 = t30 - t29 + t2.wide_times(41197386) + t3.wide_times(334798666)
-            - t4.wide_times(2050549) - t5.wide_times(114085069)
-            - t6.wide_times(179329798) + t26;
-        let b6 = t15 + (t36 - t8.wide_times(2050549));
-        let t37 = t1.wide_times(106628528) - t22 - t2.wide_times(188464060)
-            - t3.wide_times(1468192814) + t4.wide_times(9507089)
-            + t5.wide_times(449629389) + t6.wide_times(813135735)
-            + t7.wide_times(570425344);
-        let b7 = t15 + (t37 + t8.wide_times(143724817));
-        [b0, b1, b2, b3, b4, b5, b6, b7]
+        store(1, b1);
+        let t22 = t4.wide_times(186414);
+        let t23 = t5.wide_times(13421773);
+        let t24 = t6.wide_times(37655529);
+        let t25 = t7.wide_times(11184811);
+        let t26 = t0.wide_times(27589200) + t1.wide_times(39333251)
+            + t2.wide_times(99917642) + t3.wide_times(28800887) - t22 - t23 - t24 - t25;
+        let t27 = t8.wide_times(186414);
+        let b2 = t15 + (t26 - t27);
+        store(2, b2);
+        let t28 = t0.wide_times(24606583);
+        let t29 = t28 + t1.wide_times(122846504) - t2.wide_times(47721859)
+            - t3.wide_times(27868820) + t22 + t23 + t24 + t25;
+        let b3 = t15 + (t29 + t27);
+        store(3, b3);
+        let t30 = t0.wide_times(16404389);
+        let t31 = t1.wide_times(10066330) - t30 + t2.wide_times(192751570)
+            + t3.wide_times(41570213) - t16 - t17 - t18 - t19;
+        let b4 = t15 + (t31 - t21);
+        store(4, b4);
+        let t32 = t30 - t1.wide_times(24979410) - t2.wide_times(218849462)
+            - t3.wide_times(45298483) + t9 + t10 + t11 + t12;
+        let b5 = t15 + (t32 + t14);
+        store(5, b5);
+        let t33 = t1.wide_times(41197386) - t28 + t2.wide_times(334798666)
+            + t3.wide_times(68879792) - t4.wide_times(2050549) - t5.wide_times(114085069)
+            - t6.wide_times(179329798) + t25;
+        let b6 = t15 + (t33 - t8.wide_times(2050549));
+        store(6, b6);
+        let t34 = t0.wide_times(106628528) - t1.wide_times(188464060)
+            - t2.wide_times(1468192814) - t3.wide_times(300964614)
+            + t4.wide_times(9507089) + t5.wide_times(449629389)
+            + t6.wide_times(813135735) + t7.wide_times(570425344);
+        let b7 = t15 + (t34 + t8.wide_times(143724817));
+        store(7, b7);
     }
 }
 
@@ -364,21 +390,24 @@ impl ::splinestitch::Table<10, 8> for Merge4 {
     const POSITIONS: [bool; 10] = [
         true, true, true, true, true, true, true, true, true, true,
     ];
-    const ROUNDING: ::core::option::Option<f64> = ::core::option::Option::Some(165.0);
+    const ROUNDING: ::core::option::Option<f64> = ::core::option::Option::Some(134.0);
     /// 31 multiplications and 56 additions per coordinate, proved equal to the table. Each
-    /// result b is within u (|b| + 165 w) of the exact one, where u is the unit roundoff and w
+    /// result b is within u (|b| + 134 w) of the exact one, where u is the unit roundoff and w
     /// the spread of the inputs.
     #[inline(always)]
-    fn kernel<V: ::splinestitch::generated::Operand>(p: &[V; 10]) -> ([V; 8], V) {
-        let t0 = p[0] - p[4];
-        let t1 = p[1] - p[4];
-        let t2 = p[2] - p[4];
-        let t3 = p[3] - p[4];
-        let t4 = p[6] - p[5];
-        let t5 = p[7] - p[5];
-        let t6 = p[8] - p[5];
-        let t7 = p[9] - p[5];
-        let t8 = p[5] - p[4];
+    fn kernel<V: ::splinestitch::generated::Operand>(
+        p: &[V; 10],
+        mut store: impl ::core::ops::FnMut(usize, V),
+    ) -> V {
+        let t0 = p[0] - p[3];
+        let t1 = p[1] - p[3];
+        let t2 = p[2] - p[3];
+        let t3 = p[4] - p[3];
+        let t4 = p[5] - p[6];
+        let t5 = p[7] - p[6];
+        let t6 = p[8] - p[6];
+        let t7 = p[9] - p[6];
+        let t8 = p[6] - p[3];
         let t9 = t0 + t7;
         let t10 = t0 - t7;
         let t11 = t1 + t6;
@@ -390,38 +419,46 @@ impl ::splinestitch::Table<10, 8> for Merge4 {
         let t17 = t14 + t12.times(0.21276596, 0.2127659574468085);
         let t18 = t9.times(0.15625, 0.15625) + t11.times(0.50590277, 0.5059027777777778)
             + t13.times(0.7739583, 0.7739583333333333)
-            - t15.times(0.7427083, 0.7427083333333333);
+            - t15.times(0.19340278, 0.19340277777777778);
         let t19 = t10.times(0.15625, 0.15625) - t8.times(8.416667, 8.416666666666666)
             + t17.times(3.7534723, 3.7534722222222223)
-            + t16.times(3.7222223, 3.7222222222222223);
-        let b0 = p[4] + (t18 + t19);
-        let b7 = p[5] + (t18 - t19);
+            + t16.times(0.4861111, 0.4861111111111111);
+        let b0 = p[3] + (t18 + t19);
+        store(0, b0);
+        let b7 = p[6] + (t18 - t19);
+        store(7, b7);
         let t20 = t9.times(0.03125, 0.03125) + t11.times(0.26840279, 0.26840277777777777)
             - t13.times(0.013541667, 0.013541666666666667)
-            + t15.times(0.16979167, 0.16979166666666667);
+            + t15.times(0.044097222, 0.044097222222222225);
         let t21 = t8.times(1.9166666, 1.9166666666666667) + t10.times(0.03125, 0.03125)
             + t12.times(0.2013889, 0.2013888888888889)
             - t14.times(0.6909722, 0.6909722222222222)
-            - t16.times(0.8472222, 0.8472222222222222);
-        let b1 = p[4] + (t20 + t21);
-        let b6 = p[5] + (t20 - t21);
+            - t16.times(0.11111111, 0.1111111111111111);
+        let b1 = p[3] + (t20 + t21);
+        store(1, b1);
+        let b6 = p[6] + (t20 - t21);
+        store(6, b6);
         let t22 = t11.times(0.18506944, 0.18506944444444445)
             + t13.times(0.42395833, 0.4239583333333333)
-            - t15.times(0.08020833, 0.08020833333333334);
+            - t15.times(0.028819444, 0.028819444444444446);
         let t23 = t12.times(0.22916667, 0.22916666666666666) - t8.times(1.25, 1.25)
             + t14.times(0.8645833, 0.8645833333333334)
-            + t16.times(0.5833333, 0.5833333333333334);
-        let b2 = p[4] + (t22 + t23);
-        let b5 = p[5] + (t22 - t23);
+            + t16.times(0.072916664, 0.07291666666666667);
+        let b2 = p[3] + (t22 + t23);
+        store(2, b2);
+        let b5 = p[6] + (t22 - t23);
+        store(5, b5);
         let t24 = t11.times(0.005902778, 0.005902777777777778)
             + t13.times(0.21145834, 0.21145833333333333)
-            + t15.times(0.25729167, 0.25729166666666664);
+            + t15.times(0.025347222, 0.025347222222222222);
         let t25 = t8.times(1.0833334, 1.0833333333333333)
             - t17.times(0.16319445, 0.16319444444444445)
-            - t16.times(0.31944445, 0.3194444444444444);
-        let b3 = p[4] + (t24 + t25);
-        let b4 = p[5] + (t24 - t25);
-        ([b0, b1, b2, b3, b4, b5, b6, b7], b0 + b6)
+            - t16.times(0.065972224, 0.06597222222222222);
+        let b3 = p[3] + (t24 + t25);
+        store(3, b3);
+        let b4 = p[6] + (t24 - t25);
+        store(4, b4);
+        b0 + b6
     }
 }
 
@@ -429,32 +466,32 @@ impl ::splinestitch::Table<10, 8> for Merge4 {
 #[allow(clippy::all, clippy::pedantic)]
 impl ::splinestitch::FixedTable<10, 8> for Merge4 {
     const I32: &'static [[i32; 10]; 8] = &[
-        [41943040, 175088890, 607661443, 399903585, 39286647, -91202809, -599272835, -399903585, -39286648, 0],
-        [8388608, 63054370, -94558254, -90923190, -8994451, 20831709, 136501294, 90923190, 8994452, 0],
+        [41943040, 175088889, 607661443, 399903585, 39286648, -91202810, -599272835, -399903585, -39286647, 0],
+        [8388608, 63054371, -94558254, -90923190, -8994452, 20831710, 136501294, 90923190, 8994451, 0],
         [0, 55597829, 172945135, 67528295, 5918629, -13654789, -89059055, -59139687, -5918629, 0],
-        [0, -3868081, 6477869, -8342005, -5452594, 12256688, 77408211, 50285045, 5452595, 0],
-        [0, 5452595, 50285045, 77408211, 12256688, -5452594, -8342005, 6477869, -3868081, 0],
+        [0, -3868080, 6477869, -8342005, -5452595, 12256689, 77408211, 50285045, 5452594, 0],
+        [0, 5452594, 50285045, 77408211, 12256689, -5452595, -8342005, 6477869, -3868080, 0],
         [0, -5918629, -59139687, -89059055, -13654789, 5918629, 67528295, 172945135, 55597829, 0],
-        [0, 8994452, 90923190, 136501294, 20831709, -8994451, -90923190, -94558254, 63054370, 8388608],
-        [0, -39286648, -399903585, -599272835, -91202809, 39286647, 399903585, 607661443, 175088890, 41943040],
+        [0, 8994451, 90923190, 136501294, 20831710, -8994452, -90923190, -94558254, 63054371, 8388608],
+        [0, -39286647, -399903585, -599272835, -91202810, 39286648, 399903585, 607661443, 175088889, 41943040],
     ];
     const SHIFT: u32 = 27;
     const RANGE: u32 = 1073741823;
     const ERROR: u32 = 18;
     /// 34 multiplications and 57 additions per coordinate. For a spread of up to 1073741823
     /// nothing overflows, and each result is within 18 of the exact one.
-    #[inline]
-    fn fixed_kernel(p: &[i32; 10]) -> [i64; 8] {
+    #[inline(always)]
+    fn fixed_kernel(p: &[i32; 10], mut store: impl ::core::ops::FnMut(usize, i64)) {
         use ::splinestitch::generated::WideTimes as _;
-        let t0 = p[0] - p[4];
-        let t1 = p[1] - p[4];
-        let t2 = p[2] - p[4];
-        let t3 = p[3] - p[4];
-        let t4 = p[6] - p[5];
-        let t5 = p[7] - p[5];
-        let t6 = p[8] - p[5];
-        let t7 = p[9] - p[5];
-        let t8 = p[5] - p[4];
+        let t0 = p[0] - p[1];
+        let t1 = p[2] - p[1];
+        let t2 = p[3] - p[1];
+        let t3 = p[4] - p[1];
+        let t4 = p[5] - p[8];
+        let t5 = p[6] - p[8];
+        let t6 = p[7] - p[8];
+        let t7 = p[9] - p[8];
+        let t8 = p[8] - p[1];
         let t9 = t0 + t7;
         let t10 = t0 - t7;
         let t11 = t1 + t6;
@@ -463,35 +500,42 @@ impl ::splinestitch::FixedTable<10, 8> for Merge4 {
         let t14 = t2 - t5;
         let t15 = t3 + t4;
         let t16 = t3 - t4;
-        let t17 = t9.wide_times(20971520) + t11.wide_times(67901121)
-            + t13.wide_times(103878929) - t15.wide_times(99684625);
+        let t17 = t9.wide_times(20971520) + t11.wide_times(103878929)
+            - t13.wide_times(99684625) - t15.wide_times(25958081);
         let t18 = t10.wide_times(20971520) - t8.wide_times(1129665877)
-            + t12.wide_times(107187769) + t14.wide_times(503782514)
-            + t16.wide_times(499588210);
-        let t19 = p[4].wide_times(134217728);
+            + t12.wide_times(503782514) + t14.wide_times(499588210)
+            + t16.wide_times(65244729);
+        let t19 = p[1].wide_times(134217728);
         let b0 = t19 + (t17 + t18);
-        let t20 = p[5].wide_times(134217728);
+        store(0, b0);
+        let t20 = p[8].wide_times(134217728);
         let b7 = t20 + (t17 - t18);
-        let t21 = t9.wide_times(4194304) + t11.wide_times(36024411)
-            - t13.wide_times(1817532) + t15.wide_times(22789052);
+        store(7, b7);
+        let t21 = t9.wide_times(4194304) - t11.wide_times(1817532)
+            + t13.wide_times(22789052) + t15.wide_times(5918629);
         let t22 = t8.wide_times(257250645) + t10.wide_times(4194304)
-            + t12.wide_times(27029959) - t14.wide_times(92740722)
-            - t16.wide_times(113712242);
+            - t12.wide_times(92740722) - t14.wide_times(113712242)
+            - t16.wide_times(14913081);
         let b1 = t19 + (t21 + t22);
+        store(1, b1);
         let b6 = t20 + (t21 - t22);
-        let t23 = t11.wide_times(24839600) + t13.wide_times(56902724)
-            - t15.wide_times(10765380);
-        let t24 = t12.wide_times(30758229) - t8.wide_times(167772160)
-            + t14.wide_times(116042411) + t16.wide_times(78293675);
+        store(6, b6);
+        let t23 = t11.wide_times(56902724) - t13.wide_times(10765380)
+            - t15.wide_times(3868080);
+        let t24 = t12.wide_times(116042411) - t8.wide_times(167772160)
+            + t14.wide_times(78293675) + t16.wide_times(9786709);
         let b2 = t19 + (t23 + t24);
+        store(2, b2);
         let b5 = t20 + (t23 - t24);
-        let t25 = t11.wide_times(792257) + t13.wide_times(28381457)
-            + t15.wide_times(34533103);
-        let t26 = t8.wide_times(145402539) - t12.wide_times(4660338)
-            - t14.wide_times(21903588) - t16.wide_times(42875108);
+        store(5, b5);
+        let t25 = t11.wide_times(28381457) + t13.wide_times(34533103)
+            + t15.wide_times(3402047);
+        let t26 = t8.wide_times(145402539) - t12.wide_times(21903588)
+            - t14.wide_times(42875108) - t16.wide_times(8854642);
         let b3 = t19 + (t25 + t26);
+        store(3, b3);
         let b4 = t20 + (t25 - t26);
-        [b0, b1, b2, b3, b4, b5, b6, b7]
+        store(4, b4);
     }
 }
 
@@ -561,21 +605,24 @@ impl ::splinestitch::Table<10, 8> for Merge4Fit {
     const POSITIONS: [bool; 10] = [
         true, true, true, true, true, true, true, true, true, true,
     ];
-    const ROUNDING: ::core::option::Option<f64> = ::core::option::Option::Some(147.0);
+    const ROUNDING: ::core::option::Option<f64> = ::core::option::Option::Some(119.0);
     /// 31 multiplications and 56 additions per coordinate, proved equal to the table. Each
-    /// result b is within u (|b| + 147 w) of the exact one, where u is the unit roundoff and w
+    /// result b is within u (|b| + 119 w) of the exact one, where u is the unit roundoff and w
     /// the spread of the inputs.
     #[inline(always)]
-    fn kernel<V: ::splinestitch::generated::Operand>(p: &[V; 10]) -> ([V; 8], V) {
-        let t0 = p[0] - p[4];
-        let t1 = p[1] - p[4];
-        let t2 = p[2] - p[4];
-        let t3 = p[3] - p[4];
-        let t4 = p[6] - p[5];
-        let t5 = p[7] - p[5];
-        let t6 = p[8] - p[5];
-        let t7 = p[9] - p[5];
-        let t8 = p[5] - p[4];
+    fn kernel<V: ::splinestitch::generated::Operand>(
+        p: &[V; 10],
+        mut store: impl ::core::ops::FnMut(usize, V),
+    ) -> V {
+        let t0 = p[0] - p[3];
+        let t1 = p[1] - p[3];
+        let t2 = p[2] - p[3];
+        let t3 = p[4] - p[3];
+        let t4 = p[5] - p[6];
+        let t5 = p[7] - p[6];
+        let t6 = p[8] - p[6];
+        let t7 = p[9] - p[6];
+        let t8 = p[6] - p[3];
         let t9 = t0 + t7;
         let t10 = t0 - t7;
         let t11 = t1 + t6;
@@ -587,39 +634,47 @@ impl ::splinestitch::Table<10, 8> for Merge4Fit {
         let t17 = t14 + t12.times(0.22111398, 0.22111397512047518);
         let t18 = t9.times(0.15625, 0.15625) + t11.times(0.5031739, 0.5031738928666136)
             + t13.times(0.74895585, 0.7489558472553699)
-            - t15.times(0.71770585, 0.7177058472553699);
+            - t15.times(0.19067389, 0.19067389286661363);
         let t19 = t10.times(0.15625, 0.15625) - t8.times(7.3201685, 7.320168711656442)
             + t17.times(3.2788374, 3.2788375511247443)
-            + t16.times(3.2475874, 3.2475875511247443);
-        let b0 = p[4] + (t18 + t19);
-        let b7 = p[5] + (t18 - t19);
+            + t16.times(0.4124968, 0.4124968047034765);
+        let b0 = p[3] + (t18 + t19);
+        store(0, b0);
+        let b7 = p[6] + (t18 - t19);
+        store(7, b7);
         let t20 = t9.times(0.03125, 0.03125) + t11.times(0.26898536, 0.268985348713869)
             - t13.times(0.008204057, 0.008204057279236277)
-            + t15.times(0.16445406, 0.1644540572792363);
+            + t15.times(0.04351465, 0.043514651286131);
         let t21 = t8.times(1.6782975, 1.67829754601227) + t10.times(0.03125, 0.03125)
             + t12.times(0.217392, 0.2173919989775051)
             - t14.times(0.5877908, 0.58779077198364)
-            - t16.times(0.7440408, 0.74404077198364);
-        let b1 = p[4] + (t20 + t21);
-        let b6 = p[5] + (t20 - t21);
+            - t16.times(0.095108, 0.09510800102249489);
+        let b1 = p[3] + (t20 + t21);
+        store(1, b1);
+        let b6 = p[6] + (t20 - t21);
+        store(6, b6);
         let t22 = t11.times(0.18473217, 0.18473216653407584)
             + t13.times(0.42086813, 0.420868138424821)
-            - t15.times(0.077118136, 0.077118138424821);
+            - t15.times(0.028482167, 0.028482166534075842);
         let t23 = t12.times(0.2195648, 0.21956480061349692)
             - t8.times(1.1069785, 1.106978527607362)
             + t14.times(0.8026745, 0.8026744631901841)
-            + t16.times(0.5214245, 0.5214244631901841);
-        let b2 = p[4] + (t22 + t23);
-        let b5 = p[5] + (t22 - t23);
+            + t16.times(0.0633148, 0.06331480061349694);
+        let b2 = p[3] + (t22 + t23);
+        store(2, b2);
+        let b5 = p[6] + (t22 - t23);
+        store(5, b5);
         let t24 = t11.times(0.0059334394, 0.005933439405993105)
             + t13.times(0.21173926, 0.21173926014319808)
-            + t15.times(0.25701073, 0.2570107398568019);
+            + t15.times(0.02531656, 0.025316560594006894);
         let t25 = t8.times(1.0356596, 1.035659509202454)
             - t17.times(0.14255816, 0.142558154396728)
-            - t16.times(0.29880816, 0.29880815439672803);
-        let b3 = p[4] + (t24 + t25);
-        let b4 = p[5] + (t24 - t25);
-        ([b0, b1, b2, b3, b4, b5, b6, b7], b0 + b6)
+            - t16.times(0.0627716, 0.06277160020449898);
+        let b3 = p[3] + (t24 + t25);
+        store(3, b3);
+        let b4 = p[6] + (t24 - t25);
+        store(4, b4);
+        b0 + b6
     }
 }
 
@@ -628,31 +683,31 @@ impl ::splinestitch::Table<10, 8> for Merge4Fit {
 impl ::splinestitch::FixedTable<10, 8> for Merge4Fit {
     const I32: &'static [[i32; 10]; 8] = &[
         [83886080, 329684561, 1081202557, 679109949, 59545135, -161912401, -1064425341, -679109949, -59545135, 0],
-        [16777216, 130560925, -159986144, -155581624, -13849484, 37211234, 243872224, 155581624, 13849485, 0],
+        [16777216, 130560926, -159986144, -155581624, -13849485, 37211235, 243872224, 155581624, 13849484, 0],
         [0, 108527640, 328442217, 119267571, 9350314, -24641560, -160670057, -102490355, -9350314, 0],
-        [0, -6868769, 18570662, -11219908, -10054262, 23645986, 149201498, 95105988, 10054261, 0],
-        [0, 10054261, 95105988, 149201498, 23645986, -10054262, -11219908, 18570662, -6868769, 0],
+        [0, -6868770, 18570662, -11219908, -10054261, 23645985, 149201498, 95105988, 10054262, 0],
+        [0, 10054262, 95105988, 149201498, 23645985, -10054261, -11219908, 18570662, -6868770, 0],
         [0, -9350314, -102490355, -160670057, -24641560, 9350314, 119267571, 328442217, 108527640, 0],
-        [0, 13849485, 155581624, 243872224, 37211234, -13849484, -155581624, -159986144, 130560925, 16777216],
+        [0, 13849484, 155581624, 243872224, 37211235, -13849485, -155581624, -159986144, 130560926, 16777216],
         [0, -59545135, -679109949, -1064425341, -161912401, 59545135, 679109949, 1081202557, 329684561, 83886080],
     ];
     const SHIFT: u32 = 28;
-    const RANGE: u32 = 1060702371;
+    const RANGE: u32 = 1073741823;
     const ERROR: u32 = 8;
-    /// 34 multiplications and 57 additions per coordinate. For a spread of up to 1060702371
+    /// 34 multiplications and 57 additions per coordinate. For a spread of up to 1073741823
     /// nothing overflows, and each result is within 8 of the exact one.
-    #[inline]
-    fn fixed_kernel(p: &[i32; 10]) -> [i64; 8] {
+    #[inline(always)]
+    fn fixed_kernel(p: &[i32; 10], mut store: impl ::core::ops::FnMut(usize, i64)) {
         use ::splinestitch::generated::WideTimes as _;
-        let t0 = p[0] - p[4];
-        let t1 = p[1] - p[4];
-        let t2 = p[2] - p[4];
-        let t3 = p[3] - p[4];
-        let t4 = p[6] - p[5];
-        let t5 = p[7] - p[5];
-        let t6 = p[8] - p[5];
-        let t7 = p[9] - p[5];
-        let t8 = p[5] - p[4];
+        let t0 = p[0] - p[1];
+        let t1 = p[2] - p[1];
+        let t2 = p[3] - p[1];
+        let t3 = p[4] - p[1];
+        let t4 = p[5] - p[8];
+        let t5 = p[6] - p[8];
+        let t6 = p[7] - p[8];
+        let t7 = p[9] - p[8];
+        let t8 = p[8] - p[1];
         let t9 = t0 + t7;
         let t10 = t0 - t7;
         let t11 = t1 + t6;
@@ -661,35 +716,42 @@ impl ::splinestitch::FixedTable<10, 8> for Merge4Fit {
         let t14 = t2 - t5;
         let t15 = t3 + t4;
         let t16 = t3 - t4;
-        let t17 = t9.wide_times(41943040) + t11.wide_times(135069713)
-            + t13.wide_times(201046304) - t15.wide_times(192657696);
+        let t17 = t9.wide_times(41943040) + t11.wide_times(201046304)
+            - t13.wide_times(192657696) - t15.wide_times(51183633);
         let t18 = t10.wide_times(41943040) - t8.wide_times(1964992826)
-            + t12.wide_times(194614848) + t14.wide_times(880156253)
-            + t16.wide_times(871767645);
-        let t19 = p[4].wide_times(268435456);
+            + t12.wide_times(880156253) + t14.wide_times(871767645)
+            + t16.wide_times(110728768);
+        let t19 = p[1].wide_times(268435456);
         let b0 = t19 + (t17 + t18);
-        let t20 = p[5].wide_times(268435456);
+        store(0, b0);
+        let t20 = p[8].wide_times(268435456);
         let b7 = t20 + (t17 - t18);
-        let t21 = t9.wide_times(8388608) + t11.wide_times(72205205)
-            - t13.wide_times(2202260) + t15.wide_times(44145300);
+        store(7, b7);
+        let t21 = t9.wide_times(8388608) - t11.wide_times(2202260)
+            + t13.wide_times(44145300) + t15.wide_times(11680875);
         let t22 = t8.wide_times(450514567) + t10.wide_times(8388608)
-            + t12.wide_times(58355720) - t14.wide_times(157783884)
-            - t16.wide_times(199726924);
+            - t12.wide_times(157783884) - t14.wide_times(199726924)
+            - t16.wide_times(25530360);
         let b1 = t19 + (t21 + t22);
+        store(1, b1);
         let b6 = t20 + (t21 - t22);
-        let t23 = t11.wide_times(49588663) + t13.wide_times(112975931)
-            - t15.wide_times(20701243);
-        let t24 = t12.wide_times(58938977) - t8.wide_times(297152286)
-            + t14.wide_times(215466286) + t16.wide_times(139968814);
+        store(6, b6);
+        let t23 = t11.wide_times(112975931) - t13.wide_times(20701243)
+            - t15.wide_times(7645623);
+        let t24 = t12.wide_times(215466286) - t8.wide_times(297152286)
+            + t14.wide_times(139968814) + t16.wide_times(16995937);
         let b2 = t19 + (t23 + t24);
+        store(2, b2);
         let b5 = t20 + (t23 - t24);
-        let t25 = t11.wide_times(1592746) + t13.wide_times(56838325)
-            + t15.wide_times(68990795);
-        let t26 = t8.wide_times(278007733) - t12.wide_times(8461515)
-            - t14.wide_times(38267663) - t16.wide_times(80210703);
+        store(5, b5);
+        let t25 = t11.wide_times(56838325) + t13.wide_times(68990795)
+            + t15.wide_times(6795862);
+        let t26 = t8.wide_times(278007733) - t12.wide_times(38267663)
+            - t14.wide_times(80210703) - t16.wide_times(16850123);
         let b3 = t19 + (t25 + t26);
+        store(3, b3);
         let b4 = t20 + (t25 - t26);
-        [b0, b1, b2, b3, b4, b5, b6, b7]
+        store(4, b4);
     }
 }
 
@@ -759,21 +821,24 @@ impl ::splinestitch::Table<10, 8> for Merge4Fair {
     const POSITIONS: [bool; 10] = [
         true, true, true, true, true, true, true, true, true, true,
     ];
-    const ROUNDING: ::core::option::Option<f64> = ::core::option::Option::Some(40.0);
+    const ROUNDING: ::core::option::Option<f64> = ::core::option::Option::Some(34.0);
     /// 33 multiplications and 58 additions per coordinate, proved equal to the table. Each
-    /// result b is within u (|b| + 40 w) of the exact one, where u is the unit roundoff and w
+    /// result b is within u (|b| + 34 w) of the exact one, where u is the unit roundoff and w
     /// the spread of the inputs.
     #[inline(always)]
-    fn kernel<V: ::splinestitch::generated::Operand>(p: &[V; 10]) -> ([V; 8], V) {
-        let t0 = p[0] - p[4];
-        let t1 = p[1] - p[4];
-        let t2 = p[2] - p[4];
-        let t3 = p[3] - p[4];
-        let t4 = p[6] - p[5];
-        let t5 = p[7] - p[5];
-        let t6 = p[8] - p[5];
-        let t7 = p[9] - p[5];
-        let t8 = p[5] - p[4];
+    fn kernel<V: ::splinestitch::generated::Operand>(
+        p: &[V; 10],
+        mut store: impl ::core::ops::FnMut(usize, V),
+    ) -> V {
+        let t0 = p[0] - p[3];
+        let t1 = p[1] - p[3];
+        let t2 = p[2] - p[3];
+        let t3 = p[4] - p[3];
+        let t4 = p[5] - p[6];
+        let t5 = p[7] - p[6];
+        let t6 = p[8] - p[6];
+        let t7 = p[9] - p[6];
+        let t8 = p[6] - p[3];
         let t9 = t0 + t7;
         let t10 = t0 - t7;
         let t11 = t1 + t6;
@@ -786,42 +851,50 @@ impl ::splinestitch::Table<10, 8> for Merge4Fair {
         let t18 = t9.times(0.1633443, 0.16334428682977617)
             + t11.times(0.23290947, 0.2329094727861646)
             + t13.times(0.23865338, 0.23865337064029152)
-            - t15.times(0.07159845, 0.07159845132743363);
+            - t15.times(0.06330868, 0.06330867892879866);
         let t19 = t10.times(0.15625, 0.15625) - t8.times(1.4176892, 1.4176892275897701)
             + t17.times(0.81805545, 0.818055465857229)
-            + t16.times(0.6113421, 0.6113420843020753);
-        let b0 = p[4] + (t18 + t19);
-        let b7 = p[5] + (t18 - t19);
+            + t16.times(0.039014734, 0.03901473564109188);
+        let b0 = p[3] + (t18 + t19);
+        store(0, b0);
+        let b7 = p[6] + (t18 - t19);
+        store(7, b7);
         let t20 = t9.times(0.029735489, 0.02973548932847475)
             + t11.times(0.32668224, 0.3266822473827289)
             + t13.times(0.10073692, 0.10073692087454451)
-            + t15.times(0.026521018, 0.026521017699115045);
+            + t15.times(0.016324325, 0.01632432471513679);
         let t21 = t8.times(0.39514983, 0.39514983208473264) + t10.times(0.03125, 0.03125)
             + t12.times(0.3112985, 0.3112984909153535)
             - t14.times(0.052838143, 0.05283814475157152)
-            - t16.times(0.17094393, 0.17094393137001637);
-        let b1 = p[4] + (t20 + t21);
-        let b6 = p[5] + (t20 - t21);
+            - t16.times(0.013916247, 0.013916246878498234);
+        let b1 = p[3] + (t20 + t21);
+        store(1, b1);
+        let b6 = p[6] + (t20 - t21);
+        store(6, b6);
         let t22 = t9.times(0.000876822, 0.0008768219677251431)
             + t11.times(0.1513287, 0.15132869888368328)
             + t13.times(0.35779706, 0.35779704580947425)
-            + t15.times(0.0027378318, 0.00273783185840708);
+            - t15.times(0.012740399, 0.012740398519289722);
         let t23 = t12.times(0.16322091, 0.1632209054507879)
             - t8.times(0.3370899, 0.3370898992508396)
             + t14.times(0.4817029, 0.4817028868509429)
-            + t16.times(0.17756636, 0.17756635882200983);
-        let b2 = p[4] + (t22 + t23);
-        let b5 = p[5] + (t22 - t23);
+            + t16.times(0.014599748, 0.014599748127098942);
+        let b2 = p[3] + (t22 + t23);
+        store(2, b2);
+        let b5 = p[6] + (t22 - t23);
+        store(5, b5);
         let t24 = t11.times(0.008970118, 0.008970118283301522)
             - t9.times(7.971109e-5, 7.971108797501301e-5)
             + t13.times(0.217473, 0.21747299583550234)
-            + t15.times(0.2497511, 0.24975110619469026);
+            + t15.times(0.02388549, 0.023885490774480884);
         let t25 = t8.times(0.77902997, 0.7790299664169466)
             - t17.times(0.03556763, 0.0355676289503143)
-            - t16.times(0.18418878, 0.18418878627400329);
-        let b3 = p[4] + (t24 + t25);
-        let b4 = p[5] + (t24 - t25);
-        ([b0, b1, b2, b3, b4, b5, b6, b7], b0)
+            - t16.times(0.04653325, 0.046533249375699644);
+        let b3 = p[3] + (t24 + t25);
+        store(3, b3);
+        let b4 = p[6] + (t24 - t25);
+        store(4, b4);
+        b0
     }
 }
 
@@ -829,32 +902,32 @@ impl ::splinestitch::Table<10, 8> for Merge4Fair {
 #[allow(clippy::all, clippy::pedantic)]
 impl ::splinestitch::FixedTable<10, 8> for Merge4Fair {
     const I32: &'static [[i32; 10]; 8] = &[
-        [343161752, 564719925, 1134632473, 579545313, -26085422, -109868928, -733301817, -622128263, -64550641, 7617432],
-        [65482671, 685026601, 51430919, -155072923, 2585655, 32470565, 212026375, 164899971, 16518183, -1626193],
+        [343161752, 564719926, 1134632473, 579545313, -26085423, -109868929, -733301817, -622128263, -64550640, 7617432],
+        [65482671, 685026602, 51430919, -155072923, 2585654, 32470566, 212026375, 164899971, 16518182, -1626193],
         [941480, 337745066, 901406189, 193600151, 1996461, -29356259, -187720701, -133042883, -12769160, 941480],
-        [-85589, -4048204, 195319400, 70397005, -24317845, 75611547, 465939411, 271700302, 23311386, -85589],
-        [-85589, 23311386, 271700302, 465939411, 75611547, -24317845, 70397005, 195319400, -4048204, -85589],
+        [-85589, -4048203, 195319400, 70397005, -24317846, 75611546, 465939411, 271700302, 23311387, -85589],
+        [-85589, 23311387, 271700302, 465939411, 75611546, -24317846, 70397005, 195319400, -4048203, -85589],
         [941480, -12769160, -133042883, -187720701, -29356259, 1996461, 193600151, 901406189, 337745066, 941480],
-        [-1626193, 16518183, 164899971, 212026375, 32470565, 2585655, -155072923, 51430919, 685026601, 65482671],
-        [7617432, -64550641, -622128263, -733301817, -109868928, -26085422, 579545313, 1134632473, 564719925, 343161752],
+        [-1626193, 16518182, 164899971, 212026375, 32470566, 2585654, -155072923, 51430919, 685026602, 65482671],
+        [7617432, -64550640, -622128263, -733301817, -109868929, -26085423, 579545313, 1134632473, 564719926, 343161752],
     ];
     const SHIFT: u32 = 30;
-    const RANGE: u32 = 876854116;
-    const ERROR: u32 = 3;
-    /// 36 multiplications and 59 additions per coordinate. For a spread of up to 876854116
-    /// nothing overflows, and each result is within 3 of the exact one.
-    #[inline]
-    fn fixed_kernel(p: &[i32; 10]) -> [i64; 8] {
+    const RANGE: u32 = 1073741823;
+    const ERROR: u32 = 4;
+    /// 36 multiplications and 59 additions per coordinate. For a spread of up to 1073741823
+    /// nothing overflows, and each result is within 4 of the exact one.
+    #[inline(always)]
+    fn fixed_kernel(p: &[i32; 10], mut store: impl ::core::ops::FnMut(usize, i64)) {
         use ::splinestitch::generated::WideTimes as _;
-        let t0 = p[0] - p[4];
-        let t1 = p[1] - p[4];
-        let t2 = p[2] - p[4];
-        let t3 = p[3] - p[4];
-        let t4 = p[6] - p[5];
-        let t5 = p[7] - p[5];
-        let t6 = p[8] - p[5];
-        let t7 = p[9] - p[5];
-        let t8 = p[5] - p[4];
+        let t0 = p[0] - p[1];
+        let t1 = p[2] - p[1];
+        let t2 = p[3] - p[1];
+        let t3 = p[4] - p[1];
+        let t4 = p[5] - p[8];
+        let t5 = p[6] - p[8];
+        let t6 = p[7] - p[8];
+        let t7 = p[9] - p[8];
+        let t8 = p[8] - p[1];
         let t9 = t0 + t7;
         let t10 = t0 - t7;
         let t11 = t1 + t6;
@@ -863,35 +936,42 @@ impl ::splinestitch::FixedTable<10, 8> for Merge4Fair {
         let t14 = t2 - t5;
         let t15 = t3 + t4;
         let t16 = t3 - t4;
-        let t17 = t9.wide_times(175389592) + t11.wide_times(250084642)
-            + t13.wide_times(256252105) - t15.wide_times(76878252);
+        let t17 = t9.wide_times(175389592) + t11.wide_times(256252105)
+            - t13.wide_times(76878252) - t15.wide_times(67977176);
         let t18 = t10.wide_times(167772160) - t8.wide_times(1522232217)
-            + t12.wide_times(314635283) + t14.wide_times(878380368)
-            + t16.wide_times(656423565);
-        let t19 = p[4].wide_times(1073741824);
+            + t12.wide_times(878380368) + t14.wide_times(656423565)
+            + t16.wide_times(41891753);
+        let t19 = p[1].wide_times(1073741824);
         let b0 = t19 + (t17 + t18);
-        let t20 = p[5].wide_times(1073741824);
+        store(0, b0);
+        let t20 = p[8].wide_times(1073741824);
         let b7 = t20 + (t17 - t18);
-        let t21 = t9.wide_times(31928239) + t11.wide_times(350772392)
-            + t13.wide_times(108165445) + t15.wide_times(28476726);
+        store(7, b7);
+        let t21 = t9.wide_times(31928239) + t11.wide_times(108165445)
+            + t13.wide_times(28476726) + t15.wide_times(17528110);
         let t22 = t8.wide_times(424288901) + t10.wide_times(33554432)
-            + t12.wide_times(334254209) - t14.wide_times(56734526)
-            - t16.wide_times(183549649);
+            - t12.wide_times(56734526) - t14.wide_times(183549649)
+            - t16.wide_times(14942456);
         let b1 = t19 + (t21 + t22);
+        store(1, b1);
         let b6 = t20 + (t21 - t22);
-        let t23 = t9.wide_times(941480) + t11.wide_times(162487953)
-            + t13.wide_times(384181653) + t15.wide_times(2939725);
-        let t24 = t12.wide_times(175257113) - t8.wide_times(361947523)
-            + t14.wide_times(517224536) + t16.wide_times(190660426);
+        store(6, b6);
+        let t23 = t9.wide_times(941480) + t11.wide_times(384181653)
+            + t13.wide_times(2939725) - t15.wide_times(13679899);
+        let t24 = t12.wide_times(517224536) - t8.wide_times(361947523)
+            + t14.wide_times(190660426) + t16.wide_times(15676360);
         let b2 = t19 + (t23 + t24);
+        store(2, b2);
         let b5 = t20 + (t23 - t24);
-        let t25 = t11.wide_times(9631591) - t9.wide_times(85589)
-            + t13.wide_times(233509851) + t15.wide_times(268168208);
-        let t26 = t8.wide_times(836477057) - t12.wide_times(13679795)
-            - t14.wide_times(38190451) - t16.wide_times(197771203);
+        store(5, b5);
+        let t25 = t11.wide_times(233509851) - t9.wide_times(85589)
+            + t13.wide_times(268168208) + t15.wide_times(25646850);
+        let t26 = t8.wide_times(836477057) - t12.wide_times(38190451)
+            - t14.wide_times(197771203) - t16.wide_times(49964696);
         let b3 = t19 + (t25 + t26);
+        store(3, b3);
         let b4 = t20 + (t25 - t26);
-        [b0, b1, b2, b3, b4, b5, b6, b7]
+        store(4, b4);
     }
 }
 
@@ -973,89 +1053,101 @@ impl ::splinestitch::Table<10, 12> for Merge8 {
     const POSITIONS: [bool; 10] = [
         true, true, true, true, true, true, true, true, true, true,
     ];
-    const ROUNDING: ::core::option::Option<f64> = ::core::option::Option::Some(26.0);
-    /// 47 multiplications and 79 additions per coordinate, proved equal to the table. Each
-    /// result b is within u (|b| + 26 w) of the exact one, where u is the unit roundoff and w
+    const ROUNDING: ::core::option::Option<f64> = ::core::option::Option::Some(13.0);
+    /// 54 multiplications and 65 additions per coordinate, proved equal to the table. Each
+    /// result b is within u (|b| + 13 w) of the exact one, where u is the unit roundoff and w
     /// the spread of the inputs.
     #[inline(always)]
-    fn kernel<V: ::splinestitch::generated::Operand>(p: &[V; 10]) -> ([V; 12], V) {
-        let t0 = p[0] - p[4];
-        let t1 = p[1] - p[4];
-        let t2 = p[2] - p[4];
-        let t3 = p[3] - p[4];
-        let t4 = p[6] - p[5];
-        let t5 = p[7] - p[5];
-        let t6 = p[8] - p[5];
-        let t7 = p[9] - p[5];
-        let t8 = p[5] - p[4];
-        let t9 = t0 + t7;
-        let t10 = t0 - t7;
-        let t11 = t1 + t6;
-        let t12 = t1 - t6;
-        let t13 = t2 + t5;
-        let t14 = t2 - t5;
-        let t15 = t3 + t4;
-        let t16 = t3 - t4;
-        let t17 = t9.times(0.068359375, 0.068359375)
-            + t11.times(0.3157924, 0.3157924107142857)
-            + t13.times(0.16902901, 0.16902901785714286)
-            - t15.times(0.040122766, 0.04012276785714286);
-        let t18 = t8.times(0.7222222, 0.7222222222222222);
-        let t19 = t10.times(0.068359375, 0.068359375) - t18
-            + t12.times(0.33658853, 0.3365885416666667)
-            + t14.times(0.45421007, 0.4542100694444444)
-            + t16.times(0.32921007, 0.3292100694444444);
-        let b0 = p[4] + (t17 + t19);
-        let b11 = p[5] + (t17 - t19);
-        let t20 = t9.times(0.029296875, 0.029296875)
-            + t11.times(0.26065847, 0.26065848214285714)
-            + t13.times(0.1875558, 0.18755580357142856)
-            + t15.times(0.019475447, 0.01947544642857143);
-        let t21 = t8.times(0.16666667, 0.16666666666666666);
-        let t22 = t21 + t10.times(0.029296875, 0.029296875)
-            + t12.times(0.25585938, 0.255859375)
-            + t14.times(0.12174479, 0.12174479166666667)
-            - t16.times(0.06575521, 0.06575520833333333);
-        let b1 = p[4] + (t20 + t22);
-        let b10 = p[5] + (t20 - t22);
-        let t23 = t9.times(0.009765625, 0.009765625)
-            + t11.times(0.19927455, 0.19927455357142856)
-            + t13.times(0.2701451, 0.2701450892857143)
-            + t15.times(0.022823662, 0.022823660714285713);
-        let t24 = t8.times(0.11111111, 0.1111111111111111);
-        let t25 = t10.times(0.009765625, 0.009765625) - t24
-            + t12.times(0.20247395, 0.20247395833333334)
-            + t14.times(0.31401908, 0.3140190972222222)
-            + t16.times(0.0796441, 0.07964409722222222);
-        let b2 = p[4] + (t23 + t25);
-        let b9 = p[5] + (t23 - t25);
-        let t26 = t9.times(0.001953125, 0.001953125)
-            + t11.times(0.124944195, 0.12494419642857142)
-            + t13.times(0.29626116, 0.2962611607142857)
-            + t15.times(0.07483259, 0.07483258928571429);
-        let t27 = t24 + t10.times(0.001953125, 0.001953125)
-            + t12.times(0.12174479, 0.12174479166666667)
-            + t14.times(0.25238717, 0.2523871527777778)
-            + t16.times(0.018012153, 0.018012152777777776);
-        let b3 = p[4] + (t26 + t27);
-        let b8 = p[5] + (t26 - t27);
-        let t28 = t11.times(0.07137277, 0.07137276785714286)
-            + t13.times(0.3124442, 0.3124441964285714)
-            + t15.times(0.117243305, 0.11724330357142858);
-        let t29 = t12.times(0.076171875, 0.076171875) - t21
-            + t14.times(0.37825522, 0.3782552083333333)
-            + t16.times(0.20247395, 0.20247395833333334);
-        let b4 = p[4] + (t28 + t29);
-        let b7 = p[5] + (t28 - t29);
-        let t30 = t11.times(0.016238838, 0.016238839285714287)
-            + t13.times(0.22159599, 0.22159598214285714)
-            + t15.times(0.23934151, 0.23934151785714286);
-        let t31 = t18 - t12.times(0.0045572915, 0.004557291666666667)
-            - t14.times(0.06358507, 0.06358506944444445)
-            - t16.times(0.12999132, 0.12999131944444445);
-        let b5 = p[4] + (t30 + t31);
-        let b6 = p[5] + (t30 - t31);
-        ([b0, b1, b2, b3, b4, b5, b6, b7, b8, b9, b10, b11], b0 + b8)
+    fn kernel<V: ::splinestitch::generated::Operand>(
+        p: &[V; 10],
+        mut store: impl ::core::ops::FnMut(usize, V),
+    ) -> V {
+        let t0 = p[0] - p[2];
+        let t1 = p[1] - p[2];
+        let t2 = p[3] - p[2];
+        let t3 = p[4] - p[2];
+        let t4 = p[5] - p[7];
+        let t5 = p[6] - p[7];
+        let t6 = p[8] - p[7];
+        let t7 = p[9] - p[7];
+        let t8 = p[7] - p[2];
+        let t9 = t8 + t6.times(0.028794643, 0.028794642857142855)
+            + t5.times(0.51138395, 0.5113839285714286)
+            + t4.times(0.064955354, 0.06495535714285715);
+        let t10 = t8 - t3.times(0.064955354, 0.06495535714285715)
+            - t2.times(0.51138395, 0.5113839285714286)
+            - t1.times(0.028794643, 0.028794642857142855);
+        let t11 = t10 + t4.times(0.028794643, 0.028794642857142855);
+        let t12 = t9 - t3.times(0.028794643, 0.028794642857142855);
+        let b0 = p[2]
+            + (t0.times(0.13671875, 0.13671875)
+                + t1.times(0.65238094, 0.6523809523809524)
+                + t2.times(0.2890873, 0.2890873015873016)
+                - t12.times(0.7222222, 0.7222222222222222));
+        store(0, b0);
+        let b11 = p[7]
+            + (t5.times(0.2890873, 0.2890873015873016)
+                + t6.times(0.65238094, 0.6523809523809524)
+                + t7.times(0.13671875, 0.13671875)
+                + t11.times(0.7222222, 0.7222222222222222));
+        store(11, b11);
+        let b1 = p[2]
+            + (t0.times(0.05859375, 0.05859375) + t1.times(0.5165179, 0.5165178571428571)
+                - t2.times(0.046279762, 0.04627976190476191)
+                + t12.times(0.16666667, 0.16666666666666666));
+        store(1, b1);
+        let b10 = p[7]
+            + (t6.times(0.5165179, 0.5165178571428571)
+                - t5.times(0.046279762, 0.04627976190476191)
+                + t7.times(0.05859375, 0.05859375)
+                - t11.times(0.16666667, 0.16666666666666666));
+        store(10, b10);
+        let t13 = t12.times(0.11111111, 0.1111111111111111);
+        let b2 = p[2]
+            + (t0.times(0.01953125, 0.01953125) + t1.times(0.4017485, 0.4017485119047619)
+                + t2.times(0.10246776, 0.10246775793650793) - t13);
+        store(2, b2);
+        let t14 = t11.times(0.11111111, 0.1111111111111111);
+        let b9 = p[7]
+            + (t5.times(0.10246776, 0.10246775793650793)
+                + t6.times(0.4017485, 0.4017485119047619)
+                + t7.times(0.01953125, 0.01953125) + t14);
+        store(9, b9);
+        let b3 = p[2]
+            + (t0.times(0.00390625, 0.00390625)
+                + t1.times(0.24668899, 0.2466889880952381)
+                + t2.times(0.09284474, 0.09284474206349207) + t13);
+        store(3, b3);
+        let b8 = p[7]
+            + (t5.times(0.09284474, 0.09284474206349207)
+                + t6.times(0.24668899, 0.2466889880952381)
+                + t7.times(0.00390625, 0.00390625) - t14);
+        store(8, b8);
+        let b4 = p[2]
+            + (t1.times(0.14754464, 0.14754464285714286)
+                + t2.times(0.31971726, 0.3197172619047619)
+                + t3.times(0.008705357, 0.008705357142857143)
+                - t9.times(0.16666667, 0.16666666666666666));
+        store(4, b4);
+        let b7 = p[7]
+            + (t4.times(0.008705357, 0.008705357142857143)
+                + t5.times(0.31971726, 0.3197172619047619)
+                + t6.times(0.14754464, 0.14754464285714286)
+                + t10.times(0.16666667, 0.16666666666666666));
+        store(7, b7);
+        let b5 = p[2]
+            + (t1.times(0.011681547, 0.01168154761904762)
+                + t2.times(0.1093502, 0.10935019841269841)
+                - t3.times(0.001264881, 0.0012648809523809524)
+                + t9.times(0.7222222, 0.7222222222222222));
+        store(5, b5);
+        let b6 = p[7]
+            + (t5.times(0.1093502, 0.10935019841269841)
+                - t4.times(0.001264881, 0.0012648809523809524)
+                + t6.times(0.011681547, 0.01168154761904762)
+                - t10.times(0.7222222, 0.7222222222222222));
+        store(6, b6);
+        b0 + b8
     }
 }
 
@@ -1064,35 +1156,35 @@ impl ::splinestitch::Table<10, 12> for Merge8 {
 impl ::splinestitch::FixedTable<10, 12> for Merge8 {
     const I32: &'static [[i32; 10]; 12] = &[
         [146800640, 700488714, 669197874, 310405126, 22329676, -50371594, -396568114, -306210822, -22329676, 0],
-        [62914560, 554606826, 332108986, -49692516, -5153003, 11624215, 91515718, 70664036, 5153002, 0],
-        [20971520, 431374180, 627241519, 110023917, 3435335, -7749477, -61010479, -47109357, -3435334, 0],
-        [4194304, 264880284, 589106641, 99691283, -3435335, 7749477, 61010479, 47109357, 3435334, 0],
-        [0, 158424854, 741632838, 343293796, 9347307, -11624215, -91515718, -70664036, -5153002, 0],
+        [62914560, 554606825, 332108986, -49692516, -5153002, 11624214, 91515718, 70664036, 5153003, 0],
+        [20971520, 431374181, 627241519, 110023917, 3435334, -7749476, -61010479, -47109357, -3435335, 0],
+        [4194304, 264880283, 589106641, 99691283, -3435334, 7749476, 61010479, 47109357, 3435335, 0],
+        [0, 158424855, 741632838, 343293796, 9347306, -11624214, -91515718, -70664036, -5153003, 0],
         [0, 12542966, 169662926, 117413882, -1358156, 50371594, 396568114, 306210822, 22329676, 0],
         [0, 22329676, 306210822, 396568114, 50371594, -1358156, 117413882, 169662926, 12542966, 0],
-        [0, -5153002, -70664036, -91515718, -11624215, 9347307, 343293796, 741632838, 158424854, 0],
-        [0, 3435334, 47109357, 61010479, 7749477, -3435335, 99691283, 589106641, 264880284, 4194304],
-        [0, -3435334, -47109357, -61010479, -7749477, 3435335, 110023917, 627241519, 431374180, 20971520],
-        [0, 5153002, 70664036, 91515718, 11624215, -5153003, -49692516, 332108986, 554606826, 62914560],
+        [0, -5153003, -70664036, -91515718, -11624214, 9347306, 343293796, 741632838, 158424855, 0],
+        [0, 3435335, 47109357, 61010479, 7749476, -3435334, 99691283, 589106641, 264880283, 4194304],
+        [0, -3435335, -47109357, -61010479, -7749476, 3435334, 110023917, 627241519, 431374181, 20971520],
+        [0, 5153003, 70664036, 91515718, 11624214, -5153002, -49692516, 332108986, 554606825, 62914560],
         [0, -22329676, -306210822, -396568114, -50371594, 22329676, 310405126, 669197874, 700488714, 146800640],
     ];
     const SHIFT: u32 = 30;
     const RANGE: u32 = 1073741823;
     const ERROR: u32 = 3;
-    /// 49 multiplications and 79 additions per coordinate. For a spread of up to 1073741823
+    /// 47 multiplications and 79 additions per coordinate. For a spread of up to 1073741823
     /// nothing overflows, and each result is within 3 of the exact one.
-    #[inline]
-    fn fixed_kernel(p: &[i32; 10]) -> [i64; 12] {
+    #[inline(always)]
+    fn fixed_kernel(p: &[i32; 10], mut store: impl ::core::ops::FnMut(usize, i64)) {
         use ::splinestitch::generated::WideTimes as _;
-        let t0 = p[0] - p[4];
-        let t1 = p[1] - p[4];
-        let t2 = p[2] - p[4];
-        let t3 = p[3] - p[4];
-        let t4 = p[6] - p[5];
-        let t5 = p[7] - p[5];
-        let t6 = p[8] - p[5];
-        let t7 = p[9] - p[5];
-        let t8 = p[5] - p[4];
+        let t0 = p[0] - p[1];
+        let t1 = p[2] - p[1];
+        let t2 = p[3] - p[1];
+        let t3 = p[4] - p[1];
+        let t4 = p[5] - p[8];
+        let t5 = p[6] - p[8];
+        let t6 = p[7] - p[8];
+        let t7 = p[9] - p[8];
+        let t8 = p[8] - p[1];
         let t9 = t0 + t7;
         let t10 = t0 - t7;
         let t11 = t1 + t6;
@@ -1101,48 +1193,61 @@ impl ::splinestitch::FixedTable<10, 12> for Merge8 {
         let t14 = t2 - t5;
         let t15 = t3 + t4;
         let t16 = t3 - t4;
-        let t17 = t9.wide_times(73400320) + t11.wide_times(339079519)
-            + t13.wide_times(181493526) - t15.wide_times(43081494);
+        let t17 = t9.wide_times(73400320) + t11.wide_times(181493526)
+            - t13.wide_times(43081494) - t15.wide_times(14020959);
         let t18 = t8.wide_times(775480206);
-        let t19 = t10.wide_times(73400320) - t18 + t12.wide_times(361409195)
-            + t14.wide_times(487704348) + t16.wide_times(353486620);
-        let t20 = p[4].wide_times(1073741824);
+        let t19 = t10.wide_times(73400320) - t18 + t12.wide_times(487704348)
+            + t14.wide_times(353486620) + t16.wide_times(36350635);
+        let t20 = p[1].wide_times(1073741824);
         let b0 = t20 + (t17 + t19);
-        let t21 = p[5].wide_times(1073741824);
+        store(0, b0);
+        let t21 = p[8].wide_times(1073741824);
         let b11 = t21 + (t17 - t19);
-        let t22 = t9.wide_times(31457280) + t11.wide_times(279879914)
-            + t13.wide_times(201386511) + t15.wide_times(20911601);
+        store(11, b11);
+        let t22 = t9.wide_times(31457280) + t11.wide_times(201386511)
+            + t13.wide_times(20911601) + t15.wide_times(3235606);
         let t23 = t8.wide_times(178956971);
-        let t24 = t23 + t10.wide_times(31457280) + t12.wide_times(274726912)
-            + t14.wide_times(130722475) - t16.wide_times(70604117);
+        let t24 = t23 + t10.wide_times(31457280) + t12.wide_times(130722475)
+            - t14.wide_times(70604117) - t16.wide_times(8388608);
         let b1 = t20 + (t22 + t24);
+        store(1, b1);
         let b10 = t21 + (t22 - t24);
-        let t25 = t9.wide_times(10485760) + t11.wide_times(213969423)
-            + t13.wide_times(290066081) + t15.wide_times(24506719);
-        let t26 = t8.wide_times(119304647);
-        let t27 = t10.wide_times(10485760) - t26 + t12.wide_times(217404757)
-            + t14.wide_times(337175438) + t16.wide_times(85517198);
-        let b2 = t20 + (t25 + t27);
-        let b9 = t21 + (t25 - t27);
-        let t28 = t9.wide_times(2097152) + t11.wide_times(134157809)
-            + t13.wide_times(318107999) + t15.wide_times(80350881);
-        let t29 = t26 + t10.wide_times(2097152) + t12.wide_times(130722475)
-            + t14.wide_times(270998642) + t16.wide_times(19340402);
-        let b3 = t20 + (t28 + t29);
-        let b8 = t21 + (t28 - t29);
-        let t30 = t11.wide_times(76635926) + t13.wide_times(335484401)
-            + t15.wide_times(125889039);
-        let t31 = t12.wide_times(81788928) - t23 + t14.wide_times(406148437)
-            + t16.wide_times(217404757);
-        let b4 = t20 + (t30 + t31);
-        let b7 = t21 + (t30 - t31);
-        let t32 = t11.wide_times(17436321) + t13.wide_times(237936874)
-            + t15.wide_times(256990998);
-        let t33 = t18 - t12.wide_times(4893355) - t14.wide_times(68273948)
-            - t16.wide_times(139577116);
-        let b5 = t20 + (t32 + t33);
-        let b6 = t21 + (t32 - t33);
-        [b0, b1, b2, b3, b4, b5, b6, b7, b8, b9, b10, b11]
+        store(10, b10);
+        let t25 = t15.wide_times(2157071);
+        let t26 = t9.wide_times(10485760) + t11.wide_times(290066081)
+            + t13.wide_times(24506719) - t25;
+        let t27 = t8.wide_times(119304647);
+        let t28 = t16.wide_times(5592405);
+        let t29 = t10.wide_times(10485760) - t27 + t12.wide_times(337175438)
+            + t14.wide_times(85517198) + t28;
+        let b2 = t20 + (t26 + t29);
+        store(2, b2);
+        let b9 = t21 + (t26 - t29);
+        store(9, b9);
+        let t30 = t9.wide_times(2097152) + t11.wide_times(318107999)
+            + t13.wide_times(80350881) + t25;
+        let t31 = t27 + t10.wide_times(2097152) + t12.wide_times(270998642)
+            + t14.wide_times(19340402) - t28;
+        let b3 = t20 + (t30 + t31);
+        store(3, b3);
+        let b8 = t21 + (t30 - t31);
+        store(8, b8);
+        let t32 = t11.wide_times(335484401) + t13.wide_times(125889039)
+            - t15.wide_times(1138454);
+        let t33 = t12.wide_times(406148437) - t23 + t14.wide_times(217404757)
+            + t16.wide_times(10485760);
+        let b4 = t20 + (t32 + t33);
+        store(4, b4);
+        let b7 = t21 + (t32 - t33);
+        store(7, b7);
+        let t34 = t11.wide_times(237936874) + t13.wide_times(256990998)
+            + t15.wide_times(24506719);
+        let t35 = t18 - t12.wide_times(68273948) - t14.wide_times(139577116)
+            - t16.wide_times(25864875);
+        let b5 = t20 + (t34 + t35);
+        store(5, b5);
+        let b6 = t21 + (t34 - t35);
+        store(6, b6);
     }
 }
 
@@ -1239,16 +1344,19 @@ impl ::splinestitch::Table<10, 12> for Merge8Fair {
     /// result b is within u (|b| + 29 w) of the exact one, where u is the unit roundoff and w
     /// the spread of the inputs.
     #[inline(always)]
-    fn kernel<V: ::splinestitch::generated::Operand>(p: &[V; 10]) -> ([V; 12], V) {
-        let t0 = p[0] - p[4];
-        let t1 = p[1] - p[4];
-        let t2 = p[2] - p[4];
-        let t3 = p[3] - p[4];
-        let t4 = p[6] - p[5];
-        let t5 = p[7] - p[5];
-        let t6 = p[8] - p[5];
-        let t7 = p[9] - p[5];
-        let t8 = p[5] - p[4];
+    fn kernel<V: ::splinestitch::generated::Operand>(
+        p: &[V; 10],
+        mut store: impl ::core::ops::FnMut(usize, V),
+    ) -> V {
+        let t0 = p[1] - p[0];
+        let t1 = p[2] - p[0];
+        let t2 = p[3] - p[0];
+        let t3 = p[4] - p[0];
+        let t4 = p[5] - p[9];
+        let t5 = p[6] - p[9];
+        let t6 = p[7] - p[9];
+        let t7 = p[8] - p[9];
+        let t8 = p[9] - p[0];
         let t9 = t0 + t7;
         let t10 = t0 - t7;
         let t11 = t1 + t6;
@@ -1257,73 +1365,85 @@ impl ::splinestitch::Table<10, 12> for Merge8Fair {
         let t14 = t2 - t5;
         let t15 = t3 + t4;
         let t16 = t3 - t4;
-        let t17 = t9.times(0.068477266, 0.06847726707882285)
-            + t11.times(0.3007452, 0.300745192527653)
-            + t13.times(0.18063201, 0.18063201134790194)
-            - t15.times(0.02934677, 0.029346769341792544);
-        let t18 = t10.times(0.06821949, 0.06821948905094471)
+        let t17 = t9.times(0.3007452, 0.300745192527653)
+            + t11.times(0.18063201, 0.18063201134790194)
+            - t13.times(0.02934677, 0.029346769341792544)
+            - t15.times(0.0205077, 0.020507701612585274);
+        let t18 = t10.times(0.33320594, 0.33320594974630113)
             - t8.times(0.9711052, 0.9711052364886114)
-            + t12.times(0.33320594, 0.33320594974630113)
-            + t14.times(0.58769524, 0.58769523196718)
-            + t16.times(0.4462716, 0.44627158535587486);
-        let b0 = p[4] + (t17 + t18);
-        let b11 = p[5] + (t17 - t18);
-        let t19 = t9.times(0.029269833, 0.02926983357122196)
-            + t11.times(0.26410994, 0.2641099292881138)
-            + t13.times(0.18489437, 0.1848943735141647)
-            + t15.times(0.017003708, 0.01700370787518645);
+            + t12.times(0.58769524, 0.58769523196718)
+            + t14.times(0.4462716, 0.44627158535587486)
+            + t16.times(0.03571298, 0.0357129803683107);
+        let b0 = p[0] + (t17 + t18);
+        store(0, b0);
+        let b11 = p[9] + (t17 - t18);
+        store(11, b11);
+        let t19 = t9.times(0.26410994, 0.2641099292881138)
+            + t11.times(0.18489437, 0.1848943735141647)
+            + t13.times(0.017003708, 0.01700370787518645)
+            + t15.times(0.0047221556, 0.00472215575131311);
         let t20 = t8.times(0.22376549, 0.22376549750907743)
-            + t10.times(0.029328968, 0.02932896768485389)
-            + t12.times(0.2566354, 0.2566354104576192)
-            + t14.times(0.09112058, 0.09112057756622419)
-            - t16.times(0.09261151, 0.09261150350833758);
-        let b1 = p[4] + (t19 + t20);
-        let b10 = p[5] + (t19 - t20);
-        let t21 = t9.times(0.009783475, 0.009783474480655861)
-            + t11.times(0.19699633, 0.19699632561388764)
-            + t13.times(0.27190185, 0.27190184351323626)
-            + t15.times(0.024455203, 0.024455203553871846);
-        let t22 = t10.times(0.009744435, 0.009744434288769512)
+            + t10.times(0.2566354, 0.2566354104576192)
+            + t12.times(0.09112058, 0.09112057756622419)
+            - t14.times(0.09261151, 0.09261150350833758)
+            - t16.times(0.00823895, 0.008238949709437086);
+        let b1 = p[0] + (t19 + t20);
+        store(1, b1);
+        let b10 = p[9] + (t19 - t20);
+        store(10, b10);
+        let t21 = t9.times(0.19699633, 0.19699632561388764)
+            + t11.times(0.27190185, 0.27190184351323626)
+            + t13.times(0.024455203, 0.024455203553871846)
+            - t15.times(0.0031368472, 0.003136847161651624);
+        let t22 = t10.times(0.20196155, 0.20196154426259116)
             - t8.times(0.1488133, 0.14881331151873264)
-            + t12.times(0.20196155, 0.20196154426259116)
-            + t14.times(0.33424017, 0.3342401812673127)
-            + t16.times(0.09737723, 0.09737723480062205);
-        let b2 = p[4] + (t21 + t22);
-        let b9 = p[5] + (t21 - t22);
-        let t23 = t9.times(0.0019363443, 0.001936344350521137)
-            + t11.times(0.127086, 0.12708600355033148)
-            + t13.times(0.2946096, 0.2946096013506872)
-            + t15.times(0.073298745, 0.07329874362215127);
+            + t12.times(0.33424017, 0.3342401812673127)
+            + t14.times(0.09737723, 0.09737723480062205)
+            + t16.times(0.005489917, 0.005489916899437227);
+        let b2 = p[0] + (t21 + t22);
+        store(2, b2);
+        let b9 = p[9] + (t21 - t22);
+        store(9, b9);
+        let t23 = t9.times(0.127086, 0.12708600355033148)
+            + t11.times(0.2946096, 0.2946096013506872)
+            + t13.times(0.073298745, 0.07329874362215127)
+            + t15.times(0.0030693072, 0.003069307126308926);
         let t24 = t8.times(0.1466312, 0.14663119059481886)
-            + t10.times(0.0019730893, 0.0019730892391978555)
-            + t12.times(0.12222755, 0.12222754833138517)
-            + t14.times(0.23333642, 0.2333364208639144)
-            + t16.times(0.0013053705, 0.001305370428995945);
-        let b3 = p[4] + (t23 + t24);
-        let b8 = p[5] + (t23 - t24);
-        let t25 = t9.times(1.5284286e-5, 1.528428583106619e-5)
-            + t11.times(0.06942195, 0.06942194990547607)
-            + t13.times(0.31394848, 0.3139484829826771)
-            + t15.times(0.11864037, 0.1186403731885592);
-        let t26 = t12.times(0.07572207, 0.07572207100864112)
+            + t10.times(0.12222755, 0.12222754833138517)
+            + t12.times(0.23333642, 0.2333364208639144)
+            + t14.times(0.0013053705, 0.001305370428995945)
+            - t16.times(0.0054736193, 0.005473619458312243);
+        let b3 = p[0] + (t23 + t24);
+        store(3, b3);
+        let b8 = p[9] + (t23 - t24);
+        store(8, b8);
+        let t25 = t9.times(0.06942195, 0.06942194990547607)
+            + t11.times(0.31394848, 0.3139484829826771)
+            + t13.times(0.11864037, 0.1186403731885592)
+            - t15.times(0.0020260904, 0.002026090362543435);
+        let t26 = t10.times(0.07572207, 0.07572207100864112)
             - t8.times(0.19976217, 0.19976216734602575)
-            - t10.times(1.8601493e-5, 1.8601492494930102e-5)
-            + t14.times(0.39600554, 0.3960055489902777)
-            + t16.times(0.21804035, 0.2180403459825396);
-        let b4 = p[4] + (t25 + t26);
-        let b7 = p[5] + (t25 - t26);
-        let t27 = t11.times(0.016416186, 0.016416186372229448)
-            - t9.times(1.3894805e-6, 1.3894805300969263e-6)
-            + t13.times(0.22145922, 0.22145922881975663)
-            + t15.times(0.23921451, 0.2392145115283128);
+            + t12.times(0.39600554, 0.3960055489902777)
+            + t14.times(0.21804035, 0.2180403459825396)
+            + t16.times(0.010012803, 0.010012802857062261);
+        let b4 = p[0] + (t25 + t26);
+        store(4, b4);
+        let b7 = p[9] + (t25 - t26);
+        store(7, b7);
+        let t27 = t9.times(0.016416186, 0.016416186372229448)
+            + t11.times(0.22145922, 0.22145922881975663)
+            + t13.times(0.23921451, 0.2392145115283128)
+            + t15.times(0.022911463, 0.022911462760231222);
         let t28 = t8.times(0.7332541, 0.7332540557820086)
-            + t10.times(6.2004974e-6, 6.200497498310034e-6)
-            - t12.times(0.004407357, 0.004407357002880371)
-            - t14.times(0.06950185, 0.0695018496634259)
-            - t16.times(0.13518012, 0.1351801153275132);
-        let b5 = p[4] + (t27 + t28);
-        let b6 = p[5] + (t27 - t28);
-        ([b0, b1, b2, b3, b4, b5, b6, b7, b8, b9, b10, b11], b0)
+            - t10.times(0.004407357, 0.004407357002880371)
+            - t12.times(0.06950185, 0.0695018496634259)
+            - t14.times(0.13518012, 0.1351801153275132)
+            - t16.times(0.024170935, 0.02417093428568742);
+        let b5 = p[0] + (t27 + t28);
+        store(5, b5);
+        let b6 = p[9] + (t27 - t28);
+        store(6, b6);
+        b0
     }
 }
 
@@ -1332,35 +1452,35 @@ impl ::splinestitch::Table<10, 12> for Merge8Fair {
 impl ::splinestitch::FixedTable<10, 12> for Merge8Fair {
     const I32: &'static [[i32; 10]; 12] = &[
         [146777025, 680699856, 824985095, 447669612, 16326544, -60366498, -510691320, -437080805, -34854472, 276787],
-        [62919983, 559146051, 296368797, -81183253, -3776127, 13916881, 117698437, 100688847, 8025703, -63495],
+        [62919985, 559146051, 296368797, -81183253, -3776129, 13916881, 117698437, 100688847, 8025703, -63495],
         [20967933, 428377751, 650840043, 130816585, 2526589, -9262917, -78299435, -66935281, -5331363, 41919],
         [4197722, 267698388, 566877725, 80105558, -2581611, 9172897, 77302296, 65791577, 5216726, -39454],
         [-3562, 155847206, 762307337, 361508170, 8575667, -12926663, -106729908, -88108103, -6764704, 36384],
-        [5166, 12894382, 163162993, 111706082, -1352346, 50554338, 402003170, 312417079, 22359110, -8150],
-        [-8150, 22359110, 312417079, 402003170, 50554338, -1352346, 111706082, 163162993, 12894382, 5166],
+        [5167, 12894382, 163162993, 111706082, -1352347, 50554339, 402003170, 312417079, 22359110, -8151],
+        [-8151, 22359110, 312417079, 402003170, 50554339, -1352347, 111706082, 163162993, 12894382, 5167],
         [36384, -6764704, -88108103, -106729908, -12926663, 8575667, 361508170, 762307337, 155847206, -3562],
         [-39454, 5216726, 65791577, 77302296, 9172897, -2581611, 80105558, 566877725, 267698388, 4197722],
         [41919, -5331363, -66935281, -78299435, -9262917, 2526589, 130816585, 650840043, 428377751, 20967933],
-        [-63495, 8025703, 100688847, 117698437, 13916881, -3776127, -81183253, 296368797, 559146051, 62919983],
+        [-63495, 8025703, 100688847, 117698437, 13916881, -3776129, -81183253, 296368797, 559146051, 62919985],
         [276787, -34854472, -437080805, -510691320, -60366498, 16326544, 447669612, 824985095, 680699856, 146777025],
     ];
     const SHIFT: u32 = 30;
     const RANGE: u32 = 1073741823;
-    const ERROR: u32 = 3;
+    const ERROR: u32 = 4;
     /// 56 multiplications and 83 additions per coordinate. For a spread of up to 1073741823
-    /// nothing overflows, and each result is within 3 of the exact one.
-    #[inline]
-    fn fixed_kernel(p: &[i32; 10]) -> [i64; 12] {
+    /// nothing overflows, and each result is within 4 of the exact one.
+    #[inline(always)]
+    fn fixed_kernel(p: &[i32; 10], mut store: impl ::core::ops::FnMut(usize, i64)) {
         use ::splinestitch::generated::WideTimes as _;
-        let t0 = p[0] - p[4];
-        let t1 = p[1] - p[4];
-        let t2 = p[2] - p[4];
-        let t3 = p[3] - p[4];
-        let t4 = p[6] - p[5];
-        let t5 = p[7] - p[5];
-        let t6 = p[8] - p[5];
-        let t7 = p[9] - p[5];
-        let t8 = p[5] - p[4];
+        let t0 = p[1] - p[0];
+        let t1 = p[2] - p[0];
+        let t2 = p[3] - p[0];
+        let t3 = p[4] - p[0];
+        let t4 = p[5] - p[9];
+        let t5 = p[6] - p[9];
+        let t6 = p[7] - p[9];
+        let t7 = p[8] - p[9];
+        let t8 = p[9] - p[0];
         let t9 = t0 + t7;
         let t10 = t0 - t7;
         let t11 = t1 + t6;
@@ -1369,51 +1489,62 @@ impl ::splinestitch::FixedTable<10, 12> for Merge8Fair {
         let t14 = t2 - t5;
         let t15 = t3 + t4;
         let t16 = t3 - t4;
-        let t17 = t9.wide_times(73526906) + t11.wide_times(322922692)
-            + t13.wide_times(193952145) - t15.wide_times(31510854);
-        let t18 = t10.wide_times(73250119) - t8.wide_times(1042716308)
-            + t12.wide_times(357777164) + t14.wide_times(631032950)
-            + t16.wide_times(479180466);
-        let t19 = p[4].wide_times(1073741824);
+        let t17 = t9.wide_times(322922692) + t11.wide_times(193952145)
+            - t13.wide_times(31510854) - t15.wide_times(22019977);
+        let t18 = t10.wide_times(357777164) - t8.wide_times(1042716308)
+            + t12.wide_times(631032950) + t14.wide_times(479180466)
+            + t16.wide_times(38346521);
+        let t19 = p[0].wide_times(1073741824);
         let b0 = t19 + (t17 + t18);
-        let t20 = p[5].wide_times(1073741824);
+        store(0, b0);
+        let t20 = p[9].wide_times(1073741824);
         let b11 = t20 + (t17 - t18);
-        let t21 = t9.wide_times(31428244) + t11.wide_times(283585877)
-            + t13.wide_times(198528822) + t15.wide_times(18257592);
-        let t22 = t8.wide_times(240266373) + t10.wide_times(31491739)
-            + t12.wide_times(275560174) + t14.wide_times(97839975)
-            - t16.wide_times(99440845);
+        store(11, b11);
+        let t21 = t9.wide_times(283585877) + t11.wide_times(198528822)
+            + t13.wide_times(18257592) + t15.wide_times(5070376);
+        let t22 = t8.wide_times(240266373) + t10.wide_times(275560174)
+            + t12.wide_times(97839975) - t14.wide_times(99440845)
+            - t16.wide_times(8846505);
         let b1 = t19 + (t21 + t22);
+        store(1, b1);
         let b10 = t20 + (t21 - t22);
-        let t23 = t9.wide_times(10504926) + t11.wide_times(211523194)
-            + t13.wide_times(291952381) + t15.wide_times(26258575);
-        let t24 = t10.wide_times(10463007) - t8.wide_times(159787077)
-            + t12.wide_times(216854557) + t14.wide_times(358887662)
-            + t16.wide_times(104558010);
+        store(10, b10);
+        let t23 = t9.wide_times(211523194) + t11.wide_times(291952381)
+            + t13.wide_times(26258575) - t15.wide_times(3368164);
+        let t24 = t10.wide_times(216854557) - t8.wide_times(159787077)
+            + t12.wide_times(358887662) + t14.wide_times(104558010)
+            + t16.wide_times(5894753);
         let b2 = t19 + (t23 + t24);
+        store(2, b2);
         let b9 = t20 + (t23 - t24);
-        let t25 = t9.wide_times(2079134) + t11.wide_times(136457557)
-            + t13.wide_times(316334651) + t15.wide_times(78703927);
-        let t26 = t8.wide_times(157444042) + t10.wide_times(2118588)
-            + t12.wide_times(131240831) + t14.wide_times(250543074)
-            + t16.wide_times(1401631);
+        store(9, b9);
+        let t25 = t9.wide_times(136457557) + t11.wide_times(316334651)
+            + t13.wide_times(78703927) + t15.wide_times(3295643);
+        let t26 = t8.wide_times(157444042) + t10.wide_times(131240831)
+            + t12.wide_times(250543074) + t14.wide_times(1401631)
+            - t16.wide_times(5877254);
         let b3 = t19 + (t25 + t26);
+        store(3, b3);
         let b8 = t20 + (t25 - t26);
-        let t27 = t9.wide_times(16411) + t11.wide_times(74541251)
-            + t13.wide_times(337099617) + t15.wide_times(127389131);
-        let t28 = t12.wide_times(81305955) - t8.wide_times(214492994)
-            - t10.wide_times(19973) + t14.wide_times(425207720)
-            + t16.wide_times(234119039);
+        store(8, b8);
+        let t27 = t9.wide_times(74541251) + t11.wide_times(337099617)
+            + t13.wide_times(127389131) - t15.wide_times(2175498);
+        let t28 = t10.wide_times(81305955) - t8.wide_times(214492994)
+            + t12.wide_times(425207720) + t14.wide_times(234119039)
+            + t16.wide_times(10751165);
         let b4 = t19 + (t27 + t28);
+        store(4, b4);
         let b7 = t20 + (t27 - t28);
-        let t29 = t11.wide_times(17626746) - t9.wide_times(1492)
-            + t13.wide_times(237790036) + t15.wide_times(256854626);
-        let t30 = t8.wide_times(787325547) + t10.wide_times(6658)
-            - t12.wide_times(4732364) - t14.wide_times(74627043)
-            - t16.wide_times(145148544);
+        store(7, b7);
+        let t29 = t9.wide_times(17626746) + t11.wide_times(237790036)
+            + t13.wide_times(256854626) + t15.wide_times(24600996);
+        let t30 = t8.wide_times(787325547) - t10.wide_times(4732364)
+            - t12.wide_times(74627043) - t14.wide_times(145148544)
+            - t16.wide_times(25953343);
         let b5 = t19 + (t29 + t30);
+        store(5, b5);
         let b6 = t20 + (t29 - t30);
-        [b0, b1, b2, b3, b4, b5, b6, b7, b8, b9, b10, b11]
+        store(6, b6);
     }
 }
 
@@ -1506,21 +1637,24 @@ impl ::splinestitch::Table<10, 12> for Merge8Optimal {
     const POSITIONS: [bool; 10] = [
         true, true, true, true, true, true, true, true, true, true,
     ];
-    const ROUNDING: ::core::option::Option<f64> = ::core::option::Option::Some(35.0);
+    const ROUNDING: ::core::option::Option<f64> = ::core::option::Option::Some(27.0);
     /// 50 multiplications and 79 additions per coordinate, proved equal to the table. Each
-    /// result b is within u (|b| + 35 w) of the exact one, where u is the unit roundoff and w
+    /// result b is within u (|b| + 27 w) of the exact one, where u is the unit roundoff and w
     /// the spread of the inputs.
     #[inline(always)]
-    fn kernel<V: ::splinestitch::generated::Operand>(p: &[V; 10]) -> ([V; 12], V) {
-        let t0 = p[0] - p[4];
-        let t1 = p[1] - p[4];
-        let t2 = p[2] - p[4];
-        let t3 = p[3] - p[4];
-        let t4 = p[6] - p[5];
-        let t5 = p[7] - p[5];
-        let t6 = p[8] - p[5];
-        let t7 = p[9] - p[5];
-        let t8 = p[5] - p[4];
+    fn kernel<V: ::splinestitch::generated::Operand>(
+        p: &[V; 10],
+        mut store: impl ::core::ops::FnMut(usize, V),
+    ) -> V {
+        let t0 = p[0] - p[1];
+        let t1 = p[2] - p[1];
+        let t2 = p[3] - p[1];
+        let t3 = p[4] - p[1];
+        let t4 = p[5] - p[8];
+        let t5 = p[6] - p[8];
+        let t6 = p[7] - p[8];
+        let t7 = p[9] - p[8];
+        let t8 = p[8] - p[1];
         let t9 = t0 + t7;
         let t10 = t0 - t7;
         let t11 = t1 + t6;
@@ -1530,68 +1664,80 @@ impl ::splinestitch::Table<10, 12> for Merge8Optimal {
         let t15 = t3 + t4;
         let t16 = t3 - t4;
         let t17 = t9.times(0.068359375, 0.068359375)
-            + t11.times(0.32729918, 0.32729918479490167)
-            + t13.times(0.20694757, 0.20694756604664694)
-            - t15.times(0.078041315, 0.07804131604664694);
+            + t11.times(0.20694757, 0.20694756604664694)
+            - t13.times(0.078041315, 0.07804131604664694)
+            - t15.times(0.02456481, 0.02456480979490166);
         let t18 = t8.times(1.3718789, 1.3718789010515977)
             + t10.times(0.068359375, 0.068359375)
-            + t12.times(0.24779078, 0.24779078939454036)
-            - t14.times(0.50404274, 0.5040427399203392)
-            - t16.times(0.62904274, 0.6290427399203392);
-        let b0 = p[4] + (t17 + t18);
-        let b11 = p[5] + (t17 - t18);
+            - t12.times(0.50404274, 0.5040427399203392)
+            - t14.times(0.62904274, 0.6290427399203392)
+            - t16.times(0.054943584, 0.05494358560545966);
+        let b0 = p[1] + (t17 + t18);
+        store(0, b0);
+        let b11 = p[8] + (t17 - t18);
+        store(11, b11);
         let t19 = t9.times(0.029296875, 0.029296875)
-            + t11.times(0.2579845, 0.25798447866719115)
-            + t13.times(0.17874317, 0.17874316508816263)
-            + t15.times(0.028288085, 0.028288084911837385);
+            + t11.times(0.17874317, 0.17874316508816263)
+            + t13.times(0.028288085, 0.028288084911837385)
+            + t15.times(0.0056873965, 0.00568739633280886);
         let t20 = t10.times(0.029296875, 0.029296875)
             - t8.times(0.31856486, 0.31856485377279686)
-            + t12.times(0.2764298, 0.27642981225759994)
-            + t14.times(0.3437901, 0.3437901146287985)
-            + t16.times(0.15629011, 0.15629011462879847);
-        let b1 = p[4] + (t19 + t20);
-        let b10 = p[5] + (t19 - t20);
+            + t12.times(0.3437901, 0.3437901146287985)
+            + t14.times(0.15629011, 0.15629011462879847)
+            + t16.times(0.012757937, 0.012757937257599963);
+        let b1 = p[1] + (t19 + t20);
+        store(1, b1);
+        let b10 = p[8] + (t19 - t20);
+        store(10, b10);
         let t21 = t9.times(0.009765625, 0.009765625)
-            + t11.times(0.20107737, 0.2010773661336901)
-            + t13.times(0.27608758, 0.27608756958405367)
-            + t15.times(0.01688118, 0.01688118041594631);
+            + t11.times(0.27608758, 0.27608756958405367)
+            + t13.times(0.01688118, 0.01688118041594631)
+            - t15.times(0.0038117412, 0.0038117411336900916);
         let t22 = t8.times(0.21451877, 0.2145187688394951)
             + t10.times(0.009765625, 0.009765625)
-            + t12.times(0.18867514, 0.18867513120056498)
-            + t14.times(0.16500299, 0.16500298437968747)
-            - t16.times(0.06937201, 0.06937201562031253);
-        let b2 = p[4] + (t21 + t22);
-        let b9 = p[5] + (t21 - t22);
+            + t12.times(0.16500299, 0.16500298437968747)
+            - t14.times(0.06937201, 0.06937201562031253)
+            - t16.times(0.008590493, 0.008590493799435021);
+        let b2 = p[1] + (t21 + t22);
+        store(2, b2);
+        let b9 = p[8] + (t21 - t22);
+        store(9, b9);
         let t23 = t9.times(0.001953125, 0.001953125)
-            + t11.times(0.12302052, 0.1230205223954048)
-            + t13.times(0.28991434, 0.28991435255897374)
-            + t15.times(0.081179395, 0.08117939744102627);
+            + t11.times(0.28991434, 0.28991435255897374)
+            + t13.times(0.081179395, 0.08117939744102627)
+            + t15.times(0.0039326027, 0.003932602604595199);
         let t24 = t10.times(0.001953125, 0.001953125)
             - t8.times(0.22737196, 0.22737196678527827)
-            + t12.times(0.13605483, 0.1360548325656453)
-            + t14.times(0.40731865, 0.4073186508269938)
-            + t16.times(0.17294365, 0.17294365082699384);
-        let b3 = p[4] + (t23 + t24);
-        let b8 = p[5] + (t23 - t24);
-        let t25 = t11.times(0.07363498, 0.07363498339462188)
-            + t13.times(0.31997964, 0.3199796477807191)
-            + t15.times(0.109707855, 0.10970785221928092);
+            + t12.times(0.40731865, 0.4073186508269938)
+            + t14.times(0.17294365, 0.17294365082699384)
+            + t16.times(0.0091017075, 0.009101707565645299);
+        let b3 = p[1] + (t23 + t24);
+        store(3, b3);
+        let b8 = p[8] + (t23 - t24);
+        store(8, b8);
+        let t25 = t11.times(0.31997964, 0.3199796477807191)
+            + t13.times(0.109707855, 0.10970785221928092)
+            - t15.times(0.0033224835, 0.0033224833946218744);
         let t26 = t8.times(0.33124903, 0.3312490323149191)
-            + t12.times(0.05511494, 0.05511494136177526)
-            + t14.times(0.1503543, 0.15035429248076518)
-            - t16.times(0.025426958, 0.02542695751923481);
-        let b4 = p[4] + (t25 + t26);
-        let b7 = p[5] + (t25 - t26);
-        let t27 = t11.times(0.0212248, 0.021224799609252026)
-            + t13.times(0.23703769, 0.23703768668421812)
-            + t15.times(0.22389981, 0.22389981331578188);
-        let t28 = t12.times(0.054503642, 0.054503642998163536)
+            + t12.times(0.1503543, 0.15035429248076518)
+            - t14.times(0.025426958, 0.02542695751923481)
+            - t16.times(0.011291308, 0.01129130863822474);
+        let b4 = p[1] + (t25 + t26);
+        store(4, b4);
+        let b7 = p[8] + (t25 - t26);
+        store(7, b7);
+        let t27 = t11.times(0.23703769, 0.23703768668421812)
+            + t13.times(0.22389981, 0.22389981331578188)
+            + t15.times(0.0178377, 0.017837700390747974);
+        let t28 = t12.times(0.55473876, 0.554738781350532)
             - t8.times(0.6325473, 0.6325473486973912)
-            + t14.times(0.55473876, 0.554738781350532)
-            + t16.times(0.48833254, 0.48833253135053206);
-        let b5 = p[4] + (t27 + t28);
-        let b6 = p[5] + (t27 - t28);
-        ([b0, b1, b2, b3, b4, b5, b6, b7, b8, b9, b10, b11], b0 + b8)
+            + t14.times(0.48833254, 0.48833253135053206)
+            + t16.times(0.034972392, 0.034972392998163536);
+        let b5 = p[1] + (t27 + t28);
+        store(5, b5);
+        let b6 = p[8] + (t27 - t28);
+        store(6, b6);
+        b0 + b8
     }
 }
 
@@ -1600,7 +1746,7 @@ impl ::splinestitch::Table<10, 12> for Merge8Optimal {
 impl ::splinestitch::FixedTable<10, 12> for Merge8Optimal {
     const I32: &'static [[i32; 10]; 12] = &[
         [146800640, 617498158, -319003514, -759225724, -85371490, 32618962, 591633274, 763420028, 85371490, 0],
-        [62914560, 573822976, 561065837, 198189333, 19805525, -7591935, -137441133, -177217813, -19805526, 0],
+        [62914560, 573822975, 561065837, 198189333, 19805526, -7591936, -137441133, -177217813, -19805525, 0],
         [20971520, 418493558, 473617376, -56361606, -13316798, 5131146, 92613664, 119276166, 13316798, 0],
         [4194304, 278180044, 748648237, 272862545, 13995484, -5550284, -98531117, -126061905, -13995484, 0],
         [0, 138244179, 505017223, 90495921, -15691439, 8556461, 145099897, 182133839, 19885743, 0],
@@ -1609,26 +1755,26 @@ impl ::splinestitch::FixedTable<10, 12> for Merge8Optimal {
         [0, 19885743, 182133839, 145099897, 8556461, -15691439, 90495921, 505017223, 138244179, 0],
         [0, -13995484, -126061905, -98531117, -5550284, 13995484, 272862545, 748648237, 278180044, 4194304],
         [0, 13316798, 119276166, 92613664, 5131146, -13316798, -56361606, 473617376, 418493558, 20971520],
-        [0, -19805526, -177217813, -137441133, -7591935, 19805525, 198189333, 561065837, 573822976, 62914560],
+        [0, -19805525, -177217813, -137441133, -7591936, 19805526, 198189333, 561065837, 573822975, 62914560],
         [0, 85371490, 763420028, 591633274, 32618962, -85371490, -759225724, -319003514, 617498158, 146800640],
     ];
     const SHIFT: u32 = 30;
-    const RANGE: u32 = 1030616883;
+    const RANGE: u32 = 1073741823;
     const ERROR: u32 = 3;
-    /// 52 multiplications and 79 additions per coordinate. For a spread of up to 1030616883
+    /// 52 multiplications and 79 additions per coordinate. For a spread of up to 1073741823
     /// nothing overflows, and each result is within 3 of the exact one.
-    #[inline]
-    fn fixed_kernel(p: &[i32; 10]) -> [i64; 12] {
+    #[inline(always)]
+    fn fixed_kernel(p: &[i32; 10], mut store: impl ::core::ops::FnMut(usize, i64)) {
         use ::splinestitch::generated::WideTimes as _;
-        let t0 = p[0] - p[4];
-        let t1 = p[1] - p[4];
-        let t2 = p[2] - p[4];
-        let t3 = p[3] - p[4];
-        let t4 = p[6] - p[5];
-        let t5 = p[7] - p[5];
-        let t6 = p[8] - p[5];
-        let t7 = p[9] - p[5];
-        let t8 = p[5] - p[4];
+        let t0 = p[0] - p[1];
+        let t1 = p[2] - p[1];
+        let t2 = p[3] - p[1];
+        let t3 = p[4] - p[1];
+        let t4 = p[5] - p[8];
+        let t5 = p[6] - p[8];
+        let t6 = p[7] - p[8];
+        let t7 = p[9] - p[8];
+        let t8 = p[8] - p[1];
         let t9 = t0 + t7;
         let t10 = t0 - t7;
         let t11 = t1 + t6;
@@ -1637,49 +1783,60 @@ impl ::splinestitch::FixedTable<10, 12> for Merge8Optimal {
         let t14 = t2 - t5;
         let t15 = t3 + t4;
         let t16 = t3 - t4;
-        let t17 = t9.wide_times(73400320) + t11.wide_times(351434824)
-            + t13.wide_times(222208257) - t15.wide_times(83796225);
+        let t17 = t9.wide_times(73400320) + t11.wide_times(222208257)
+            - t13.wide_times(83796225) - t15.wide_times(26376264);
         let t18 = t8.wide_times(1473043754) + t10.wide_times(73400320)
-            + t12.wide_times(266063334) - t14.wide_times(541211771)
-            - t16.wide_times(675429499);
-        let t19 = p[4].wide_times(1073741824);
+            - t12.wide_times(541211771) - t14.wide_times(675429499)
+            - t16.wide_times(58995226);
+        let t19 = p[1].wide_times(1073741824);
         let b0 = t19 + (t17 + t18);
-        let t20 = p[5].wide_times(1073741824);
+        store(0, b0);
+        let t20 = p[8].wide_times(1073741824);
         let b11 = t20 + (t17 - t18);
-        let t21 = t9.wide_times(31457280) + t11.wide_times(277008725)
-            + t13.wide_times(191924012) + t15.wide_times(30374100);
+        store(11, b11);
+        let t21 = t9.wide_times(31457280) + t11.wide_times(191924012)
+            + t13.wide_times(30374100) + t15.wide_times(6106795);
         let t22 = t10.wide_times(31457280) - t8.wide_times(342056407)
-            + t12.wide_times(296814251) + t14.wide_times(369141825)
-            + t16.wide_times(167815233);
+            + t12.wide_times(369141825) + t14.wide_times(167815233)
+            + t16.wide_times(13698731);
         let b1 = t19 + (t21 + t22);
+        store(1, b1);
         let b10 = t20 + (t21 - t22);
-        let t23 = t9.wide_times(10485760) + t11.wide_times(215905178)
-            + t13.wide_times(296446771) + t15.wide_times(18126029);
+        store(10, b10);
+        let t23 = t9.wide_times(10485760) + t11.wide_times(296446771)
+            + t13.wide_times(18126029) - t15.wide_times(4092826);
         let t24 = t8.wide_times(230337774) + t10.wide_times(10485760)
-            + t12.wide_times(202588380) + t14.wide_times(177170605)
-            - t16.wide_times(74487635);
+            + t12.wide_times(177170605) - t14.wide_times(74487635)
+            - t16.wide_times(9223972);
         let b2 = t19 + (t23 + t24);
+        store(2, b2);
         let b9 = t20 + (t23 - t24);
-        let t25 = t9.wide_times(2097152) + t11.wide_times(132092280)
-            + t13.wide_times(311293166) + t15.wide_times(87165714);
+        store(9, b9);
+        let t25 = t9.wide_times(2097152) + t11.wide_times(311293166)
+            + t13.wide_times(87165714) + t15.wide_times(4222600);
         let t26 = t10.wide_times(2097152) - t8.wide_times(244138790)
-            + t12.wide_times(146087764) + t14.wide_times(437355071)
-            + t16.wide_times(185696831);
+            + t12.wide_times(437355071) + t14.wide_times(185696831)
+            + t16.wide_times(9772884);
         let b3 = t19 + (t25 + t26);
+        store(3, b3);
         let b8 = t20 + (t25 - t26);
-        let t27 = t11.wide_times(79064961) + t13.wide_times(343575531)
-            + t15.wide_times(117797909);
-        let t28 = t8.wide_times(355675940) + t12.wide_times(59179218)
-            + t14.wide_times(161441692) - t16.wide_times(27301988);
+        store(8, b8);
+        let t27 = t11.wide_times(343575531) + t13.wide_times(117797909)
+            - t15.wide_times(3567489);
+        let t28 = t8.wide_times(355675940) + t12.wide_times(161441692)
+            - t14.wide_times(27301988) - t16.wide_times(12123950);
         let b4 = t19 + (t27 + t28);
+        store(4, b4);
         let b7 = t20 + (t27 - t28);
-        let t29 = t11.wide_times(22789955) + t13.wide_times(254517278)
-            + t15.wide_times(240410594);
-        let t30 = t12.wide_times(58522841) - t8.wide_times(679192544)
-            + t14.wide_times(595646231) + t16.wide_times(524343063);
+        store(7, b7);
+        let t29 = t11.wide_times(254517278) + t13.wide_times(240410594)
+            + t15.wide_times(19153085);
+        let t30 = t12.wide_times(595646231) - t8.wide_times(679192544)
+            + t14.wide_times(524343063) + t16.wide_times(37551321);
         let b5 = t19 + (t29 + t30);
+        store(5, b5);
         let b6 = t20 + (t29 - t30);
-        [b0, b1, b2, b3, b4, b5, b6, b7, b8, b9, b10, b11]
+        store(6, b6);
     }
 }
 
@@ -1771,70 +1928,85 @@ impl ::splinestitch::Table<10, 12> for Splice8 {
     const POSITIONS: [bool; 10] = [
         true, true, true, true, true, true, true, true, true, true,
     ];
-    const ROUNDING: ::core::option::Option<f64> = ::core::option::Option::Some(19.0);
-    /// 46 multiplications and 65 additions per coordinate, proved equal to the table. Each
-    /// result b is within u (|b| + 19 w) of the exact one, where u is the unit roundoff and w
+    const ROUNDING: ::core::option::Option<f64> = ::core::option::Option::Some(20.0);
+    /// 38 multiplications and 57 additions per coordinate, proved equal to the table. Each
+    /// result b is within u (|b| + 20 w) of the exact one, where u is the unit roundoff and w
     /// the spread of the inputs.
     #[inline(always)]
-    fn kernel<V: ::splinestitch::generated::Operand>(p: &[V; 10]) -> ([V; 12], V) {
-        let t0 = p[0] - p[4];
-        let t1 = p[1] - p[4];
-        let t2 = p[2] - p[4];
-        let t3 = p[3] - p[4];
-        let t4 = p[6] - p[5];
-        let t5 = p[7] - p[5];
-        let t6 = p[8] - p[5];
-        let t7 = p[9] - p[5];
-        let t8 = p[5] - p[4];
+    fn kernel<V: ::splinestitch::generated::Operand>(
+        p: &[V; 10],
+        mut store: impl ::core::ops::FnMut(usize, V),
+    ) -> V {
+        let t0 = p[0] - p[1];
+        let t1 = p[2] - p[1];
+        let t2 = p[3] - p[1];
+        let t3 = p[4] - p[1];
+        let t4 = p[5] - p[8];
+        let t5 = p[6] - p[8];
+        let t6 = p[7] - p[8];
+        let t7 = p[9] - p[8];
+        let t8 = p[8] - p[1];
         let t9 = t1 + t6;
         let t10 = t1 - t6;
         let t11 = t2 + t5;
         let t12 = t2 - t5;
         let t13 = t3 + t4;
         let t14 = t3 - t4;
-        let b0 = p[4]
-            + (t0.times(0.13671875, 0.13671875) + t1.times(0.60546875, 0.60546875)
-                + t2.times(0.25390625, 0.25390625) + t3.times(0.00390625, 0.00390625));
-        let b11 = p[5]
-            + (t4.times(0.00390625, 0.00390625) + t5.times(0.25390625, 0.25390625)
-                + t6.times(0.60546875, 0.60546875) + t7.times(0.13671875, 0.13671875));
-        let b1 = p[4]
-            + (t0.times(0.05859375, 0.05859375) + t1.times(0.52734375, 0.52734375)
-                + t2.times(0.39453125, 0.39453125) + t3.times(0.01953125, 0.01953125));
-        let b10 = p[5]
-            + (t4.times(0.01953125, 0.01953125) + t5.times(0.39453125, 0.39453125)
-                + t6.times(0.52734375, 0.52734375) + t7.times(0.05859375, 0.05859375));
-        let b2 = p[4]
-            + (t0.times(0.01953125, 0.01953125) + t1.times(0.39453125, 0.39453125)
-                + t2.times(0.52734375, 0.52734375) + t3.times(0.05859375, 0.05859375));
-        let b9 = p[5]
-            + (t4.times(0.05859375, 0.05859375) + t5.times(0.52734375, 0.52734375)
-                + t6.times(0.39453125, 0.39453125) + t7.times(0.01953125, 0.01953125));
-        let b3 = p[4]
-            + (t0.times(0.00390625, 0.00390625) + t1.times(0.25390625, 0.25390625)
-                + t2.times(0.60546875, 0.60546875) + t3.times(0.13671875, 0.13671875));
-        let b8 = p[5]
-            + (t4.times(0.13671875, 0.13671875) + t5.times(0.60546875, 0.60546875)
-                + t6.times(0.25390625, 0.25390625) + t7.times(0.00390625, 0.00390625));
-        let t15 = t9.times(0.07125496, 0.07125496235424805)
-            + t11.times(0.3122197, 0.31221970609901606)
-            + t13.times(0.11746779, 0.11746779390098397);
+        let b0 = p[1]
+            + (t0.times(0.13671875, 0.13671875) + t1.times(0.25390625, 0.25390625)
+                + t2.times(0.00390625, 0.00390625));
+        store(0, b0);
+        let b11 = p[8]
+            + (t5.times(0.00390625, 0.00390625) + t6.times(0.25390625, 0.25390625)
+                + t7.times(0.13671875, 0.13671875));
+        store(11, b11);
+        let b1 = p[1]
+            + (t0.times(0.05859375, 0.05859375) + t1.times(0.39453125, 0.39453125)
+                + t2.times(0.01953125, 0.01953125));
+        store(1, b1);
+        let b10 = p[8]
+            + (t5.times(0.01953125, 0.01953125) + t6.times(0.39453125, 0.39453125)
+                + t7.times(0.05859375, 0.05859375));
+        store(10, b10);
+        let b2 = p[1]
+            + (t0.times(0.01953125, 0.01953125) + t1.times(0.52734375, 0.52734375)
+                + t2.times(0.05859375, 0.05859375));
+        store(2, b2);
+        let b9 = p[8]
+            + (t5.times(0.05859375, 0.05859375) + t6.times(0.52734375, 0.52734375)
+                + t7.times(0.01953125, 0.01953125));
+        store(9, b9);
+        let b3 = p[1]
+            + (t0.times(0.00390625, 0.00390625) + t1.times(0.60546875, 0.60546875)
+                + t2.times(0.13671875, 0.13671875));
+        store(3, b3);
+        let b8 = p[8]
+            + (t5.times(0.13671875, 0.13671875) + t6.times(0.60546875, 0.60546875)
+                + t7.times(0.00390625, 0.00390625));
+        store(8, b8);
+        let t15 = t9.times(0.3122197, 0.31221970609901606)
+            + t11.times(0.11746779, 0.11746779390098397)
+            - t13.times(0.00094246236, 0.0009424623542480515);
         let t16 = t8.times(0.15042783, 0.15042783675114443)
-            + t10.times(0.062352646, 0.062352646306749054)
-            + t12.times(0.23352718, 0.23352718531767871)
-            + t14.times(0.057745934, 0.05774593531767873);
-        let b4 = p[4] + (t15 + t16);
-        let b7 = p[5] + (t15 - t16);
-        let t17 = t9.times(0.021990912, 0.021990911434901735)
-            + t11.times(0.23953566, 0.23953565724055328)
-            + t13.times(0.22140184, 0.22140184275944672);
-        let t18 = t10.times(0.048488196, 0.048488196873996324)
+            + t10.times(0.23352718, 0.23352718531767871)
+            + t12.times(0.057745934, 0.05774593531767873)
+            - t14.times(0.004053604, 0.0040536036932509465);
+        let b4 = p[1] + (t15 + t16);
+        store(4, b4);
+        let b7 = p[8] + (t15 - t16);
+        store(7, b7);
+        let t17 = t9.times(0.23953566, 0.23953565724055328)
+            + t11.times(0.22140184, 0.22140184275944672)
+            + t13.times(0.017071588, 0.017071588565098265);
+        let t18 = t10.times(0.4856101, 0.4856101068713666)
             - t8.times(0.4822591, 0.48225910749072576)
-            + t12.times(0.4856101, 0.4856101068713666)
-            + t14.times(0.41920385, 0.4192038568713666);
-        let b5 = p[4] + (t17 + t18);
-        let b6 = p[5] + (t17 - t18);
-        ([b0, b1, b2, b3, b4, b5, b6, b7, b8, b9, b10, b11], b4 + b0 + b8)
+            + t12.times(0.41920385, 0.4192038568713666)
+            + t14.times(0.028956946, 0.028956946873996324);
+        let b5 = p[1] + (t17 + t18);
+        store(5, b5);
+        let b6 = p[8] + (t17 - t18);
+        store(6, b6);
+        b4 + b0 + b8
     }
 }
 
@@ -1858,65 +2030,76 @@ impl ::splinestitch::FixedTable<10, 12> for Splice8 {
     const SHIFT: u32 = 30;
     const RANGE: u32 = 1073741823;
     const ERROR: u32 = 3;
-    /// 48 multiplications and 65 additions per coordinate. For a spread of up to 1073741823
+    /// 40 multiplications and 57 additions per coordinate. For a spread of up to 1073741823
     /// nothing overflows, and each result is within 3 of the exact one.
-    #[inline]
-    fn fixed_kernel(p: &[i32; 10]) -> [i64; 12] {
+    #[inline(always)]
+    fn fixed_kernel(p: &[i32; 10], mut store: impl ::core::ops::FnMut(usize, i64)) {
         use ::splinestitch::generated::WideTimes as _;
-        let t0 = p[0] - p[4];
-        let t1 = p[1] - p[4];
-        let t2 = p[2] - p[4];
-        let t3 = p[3] - p[4];
-        let t4 = p[6] - p[5];
-        let t5 = p[7] - p[5];
-        let t6 = p[8] - p[5];
-        let t7 = p[9] - p[5];
-        let t8 = p[5] - p[4];
+        let t0 = p[0] - p[1];
+        let t1 = p[2] - p[1];
+        let t2 = p[3] - p[1];
+        let t3 = p[4] - p[1];
+        let t4 = p[5] - p[8];
+        let t5 = p[6] - p[8];
+        let t6 = p[7] - p[8];
+        let t7 = p[9] - p[8];
+        let t8 = p[8] - p[1];
         let t9 = t1 + t6;
         let t10 = t1 - t6;
         let t11 = t2 + t5;
         let t12 = t2 - t5;
         let t13 = t3 + t4;
         let t14 = t3 - t4;
-        let t15 = p[4].wide_times(1073741824);
+        let t15 = p[1].wide_times(1073741824);
         let b0 = t15
-            + (t0.wide_times(146800640) + t1.wide_times(650117120)
-                + t2.wide_times(272629760) + t3.wide_times(4194304));
-        let t16 = p[5].wide_times(1073741824);
+            + (t0.wide_times(146800640) + t1.wide_times(272629760)
+                + t2.wide_times(4194304));
+        store(0, b0);
+        let t16 = p[8].wide_times(1073741824);
         let b11 = t16
-            + (t4.wide_times(4194304) + t5.wide_times(272629760)
-                + t6.wide_times(650117120) + t7.wide_times(146800640));
+            + (t5.wide_times(4194304) + t6.wide_times(272629760)
+                + t7.wide_times(146800640));
+        store(11, b11);
         let b1 = t15
-            + (t0.wide_times(62914560) + t1.wide_times(566231040)
-                + t2.wide_times(423624704) + t3.wide_times(20971520));
+            + (t0.wide_times(62914560) + t1.wide_times(423624704)
+                + t2.wide_times(20971520));
+        store(1, b1);
         let b10 = t16
-            + (t4.wide_times(20971520) + t5.wide_times(423624704)
-                + t6.wide_times(566231040) + t7.wide_times(62914560));
+            + (t5.wide_times(20971520) + t6.wide_times(423624704)
+                + t7.wide_times(62914560));
+        store(10, b10);
         let b2 = t15
-            + (t0.wide_times(20971520) + t1.wide_times(423624704)
-                + t2.wide_times(566231040) + t3.wide_times(62914560));
+            + (t0.wide_times(20971520) + t1.wide_times(566231040)
+                + t2.wide_times(62914560));
+        store(2, b2);
         let b9 = t16
-            + (t4.wide_times(62914560) + t5.wide_times(566231040)
-                + t6.wide_times(423624704) + t7.wide_times(20971520));
+            + (t5.wide_times(62914560) + t6.wide_times(566231040)
+                + t7.wide_times(20971520));
+        store(9, b9);
         let b3 = t15
-            + (t0.wide_times(4194304) + t1.wide_times(272629760)
-                + t2.wide_times(650117120) + t3.wide_times(146800640));
+            + (t0.wide_times(4194304) + t1.wide_times(650117120)
+                + t2.wide_times(146800640));
+        store(3, b3);
         let b8 = t16
-            + (t4.wide_times(146800640) + t5.wide_times(650117120)
-                + t6.wide_times(272629760) + t7.wide_times(4194304));
-        let t17 = t9.wide_times(76509433) + t11.wide_times(335243357)
-            + t13.wide_times(126130083);
-        let t18 = t8.wide_times(161520660) + t10.wide_times(66950644)
-            + t12.wide_times(250747906) + t14.wide_times(62004226);
+            + (t5.wide_times(146800640) + t6.wide_times(650117120)
+                + t7.wide_times(4194304));
+        store(8, b8);
+        let t17 = t9.wide_times(335243357) + t11.wide_times(126130083)
+            - t13.wide_times(1011961);
+        let t18 = t8.wide_times(161520660) + t10.wide_times(250747906)
+            + t12.wide_times(62004226) - t14.wide_times(4352524);
         let b4 = t15 + (t17 + t18);
+        store(4, b4);
         let b7 = t16 + (t17 - t18);
-        let t19 = t9.wide_times(23612561) + t11.wide_times(257199454)
-            + t13.wide_times(237728418);
-        let t20 = t10.wide_times(52063805) - t8.wide_times(517821774)
-            + t12.wide_times(521419882) + t14.wide_times(450116714);
+        store(7, b7);
+        let t19 = t9.wide_times(257199454) + t11.wide_times(237728418)
+            + t13.wide_times(18330479);
+        let t20 = t10.wide_times(521419882) - t8.wide_times(517821774)
+            + t12.wide_times(450116714) + t14.wide_times(31092285);
         let b5 = t15 + (t19 + t20);
+        store(5, b5);
         let b6 = t16 + (t19 - t20);
-        [b0, b1, b2, b3, b4, b5, b6, b7, b8, b9, b10, b11]
+        store(6, b6);
     }
 }
 

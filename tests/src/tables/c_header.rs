@@ -8,6 +8,7 @@ use splinestitch_codegen::{Language, Layout, generate};
 
 use super::random::layouts;
 use super::user_crate::LARGE;
+use super::{applied, applied_fixed};
 use crate::support::run;
 
 const PROGRAM: &str = r#"
@@ -45,8 +46,9 @@ fn expected<S: FixedTable<C, R>, const C: usize, const R: usize>() -> Vec<f64> {
     let input = |j: usize| (j * j * 7919 % 100_003) as i32 - 50_000;
     let whole: [[i32; 2]; C] = std::array::from_fn(|j| [input(2 * j), input(2 * j + 1)]);
     let single = whole.map(|point| point.map(|x| x as f32 / 8.0));
-    let double = S::apply(&single.map(|point| point.map(f64::from))).unwrap();
-    let (whole, single) = (S::apply_fixed(&whole).unwrap(), S::apply(&single).unwrap());
+    let double = applied::<S, _, _, _, _>(&single.map(|point| point.map(f64::from))).unwrap();
+    let (whole, single) =
+        (applied_fixed::<S, _, _, _>(&whole).unwrap(), applied::<S, _, _, _, _>(&single).unwrap());
     (0..2 * R)
         .flat_map(|j| {
             [whole[j / 2][j % 2].into(), single[j / 2][j % 2].into(), double[j / 2][j % 2]]

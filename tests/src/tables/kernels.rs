@@ -5,9 +5,9 @@ use std::array::from_fn;
 use fastrand::Rng;
 use num_rational::BigRational as Q;
 use num_traits::{Signed, ToPrimitive};
-use splinestitch::{Error, FixedTable, Table, tables::*};
+use splinestitch::{Error, FixedTable, tables::*};
 
-use super::{solve, whole};
+use super::{applied, applied_fixed, solve, whole};
 
 fn exact_product(row: &[Q], values: &[Q]) -> Q {
     row.iter().zip(values).map(|(c, p)| c * p).sum()
@@ -28,8 +28,10 @@ fn check<S: FixedTable<C, R>, const C: usize, const R: usize>(name: &str) {
         let offset = [0.0, 2000.0, -3e5][round % 3];
         let inputs: [f32; C] =
             from_fn(|j| rng.f32() * 10.0 + if S::POSITIONS[j] { offset } else { 0.0 });
-        let (results, exact) =
-            (S::apply(&inputs.map(|x| [x])).unwrap(), inputs.map(|x| Q::from_float(x).unwrap()));
+        let (results, exact) = (
+            applied::<S, _, _, _, _>(&inputs.map(|x| [x])).unwrap(),
+            inputs.map(|x| Q::from_float(x).unwrap()),
+        );
         for (row, [found]) in table.rows().iter().zip(results) {
             let error = (Q::from_float(found).unwrap() - exact_product(row, &exact))
                 .abs()
@@ -50,7 +52,7 @@ fn check<S: FixedTable<C, R>, const C: usize, const R: usize>(name: &str) {
             .iter()
             .map(|row| exact_product(row, &inputs.map(|x| whole(x.into()))))
             .collect();
-        match S::apply_fixed(&inputs.map(|x| [x])) {
+        match applied_fixed::<S, _, _, _>(&inputs.map(|x| [x])) {
             Ok(results) => {
                 for (i, [found]) in results.into_iter().enumerate() {
                     assert!((whole(found.into()) - &exact[i]).abs() <= whole(S::ERROR.into()));
@@ -70,13 +72,13 @@ fn check<S: FixedTable<C, R>, const C: usize, const R: usize>(name: &str) {
     for j in 0..C {
         for bad in [f32::NAN, f32::INFINITY, f32::NEG_INFINITY, f32::MAX] {
             assert_eq!(
-                S::apply(&from_fn(|i| [1.0, if i == j { bad } else { 0.0 }])),
+                applied::<S, _, _, _, _>(&from_fn(|i| [1.0, if i == j { bad } else { 0.0 }])),
                 Err(Error::NotFinite)
             );
         }
         for far in [S::RANGE as i32 + 1, i32::MIN] {
             assert_eq!(
-                S::apply_fixed(&from_fn(|i| [1, if i == j { far } else { 0 }])),
+                applied_fixed::<S, _, _, _>(&from_fn(|i| [1, if i == j { far } else { 0 }])),
                 Err(Error::OutOfRange)
             );
         }
@@ -102,12 +104,12 @@ fn fixed_point_moves_exactly_with_the_part_up_to_the_ends_of_i32() {
     for shift in [i32::MAX - 2000, i32::MIN + 2000] {
         let moved = |[x]: [i32; 1]| [x + shift];
         assert_eq!(
-            Merge8::apply_fixed(&near.map(moved)),
-            Merge8::apply_fixed(&near).map(|b| b.map(moved))
+            applied_fixed::<Merge8, _, _, _>(&near.map(moved)),
+            applied_fixed::<Merge8, _, _, _>(&near).map(|b| b.map(moved))
         );
     }
     // The first row weighs the seventh point negatively, which takes it past i32::MAX.
     let edge = from_fn(|j| [i32::MAX - 1000 * i32::from(j == 6)]);
-    assert_eq!(Merge8::apply_fixed(&edge), Err(Error::OutOfRange));
-    assert_eq!(Merge8::apply(&[[0.0f64; 0]; 10]), Ok([[]; 12]));
+    assert_eq!(applied_fixed::<Merge8, _, _, _>(&edge), Err(Error::OutOfRange));
+    assert_eq!(applied::<Merge8, _, _, _, _>(&[[0.0f64; 0]; 10]), Ok([[]; 12]));
 }

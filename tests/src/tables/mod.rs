@@ -9,10 +9,31 @@ mod random;
 mod user_crate;
 
 use num_rational::BigRational;
+use splinestitch::{Error, FixedTable, Real};
 use splinestitch_codegen::{Layout, Table};
 
 fn solve(name: &str) -> Table {
     Layout::load(name).unwrap().solve().unwrap()
+}
+
+fn applied<
+    S: splinestitch::Table<C, R>,
+    T: Real,
+    const D: usize,
+    const C: usize,
+    const R: usize,
+>(
+    points: &[[T; D]; C],
+) -> Result<[[T; D]; R], Error> {
+    let mut out = [[T::default(); D]; R];
+    S::apply(points, &mut out).map(|()| out)
+}
+
+fn applied_fixed<S: FixedTable<C, R>, const D: usize, const C: usize, const R: usize>(
+    points: &[[i32; D]; C],
+) -> Result<[[i32; D]; R], Error> {
+    let mut out = [[0; D]; R];
+    S::apply_fixed(points, &mut out).map(|()| out)
 }
 
 fn whole(n: i64) -> BigRational {

@@ -1,0 +1,13 @@
+/* What the example needs of its board. */
+#ifndef BOARD_H
+#define BOARD_H
+
+#include <stdint.h>
+
+/* The board's external RAM, where QEMU loads the job. */
+#define BOARD_JOB ((const void *)0x21000000)
+
+void board_print(const char *text);
+void board_print_number(uint32_t number);
+
+#endif

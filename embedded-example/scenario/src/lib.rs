@@ -1,0 +1,16 @@
+//! What the example firmware computes. The host runs the same code, to check it and to time it.
+
+#![cfg_attr(not(feature = "host"), no_std)]
+
+pub mod controller;
+pub mod corner;
+pub mod job;
+pub mod operations;
+mod peers;
+#[cfg(feature = "host")]
+pub mod program;
+
+/// Folds numbers into an FNV-1a hash of their bits, a word at a time.
+pub fn checksum(start: u32, numbers: &[f32]) -> u32 {
+    numbers.iter().fold(start, |hash, number| (hash ^ number.to_bits()).wrapping_mul(16_777_619))
+}

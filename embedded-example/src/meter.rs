@@ -1,0 +1,55 @@
+//! Counts instructions and stack under QEMU.
+
+use core::hint::black_box;
+
+use cortex_m::peripheral::SYST;
+use cortex_m::peripheral::syst::SystClkSource;
+use cortex_m::register::msp;
+
+/// With `-icount shift=0` an instruction takes a nanosecond, and SysTick runs at 25 MHz.
+const INSTRUCTIONS_PER_TICK: u32 = 40;
+const TICKS: u32 = 0xFF_FFFF;
+const PAINT: u32 = 0xC5A3_9E71;
+const PAINTED_WORDS: usize = 16 * 1024;
+
+/// Starts the clock.
+pub fn start(mut timer: SYST) {
+    timer.set_clock_source(SystClkSource::Core);
+    timer.set_reload(TICKS);
+    timer.clear_current();
+    timer.enable_counter();
+}
+
+/// The instructions that `work` takes, to the nearest 40.
+#[inline(always)]
+pub fn instructions(work: impl FnOnce()) -> u32 {
+    let before = SYST::get_current();
+    work();
+    (before.wrapping_sub(SYST::get_current()) & TICKS) * INSTRUCTIONS_PER_TICK
+}
+
+/// The instructions of one call, exactly: a whole number of ticks passes in that many calls.
+#[inline(never)]
+pub fn per_call<A>(function: extern "C" fn(&mut A), argument: &mut A) -> u32 {
+    let calls = 2 * INSTRUCTIONS_PER_TICK;
+    (instructions(|| (0..black_box(calls)).for_each(|_| black_box(function)(argument))) + calls / 2)
+        / calls
+}
+
+/// The most bytes of stack that `work` uses.
+#[inline(never)]
+pub fn stack(work: &mut dyn FnMut()) -> usize {
+    let top = msp::read() as *mut u32;
+    // SAFETY: the words below the stack pointer are free RAM, and no interrupt is enabled.
+    unsafe {
+        for depth in 1..=PAINTED_WORDS {
+            top.sub(depth).write_volatile(PAINT);
+        }
+        black_box(work)();
+        let mut depth = PAINTED_WORDS;
+        while depth > 0 && top.sub(depth).read_volatile() == PAINT {
+            depth -= 1;
+        }
+        4 * depth
+    }
+}

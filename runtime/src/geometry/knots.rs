@@ -1,0 +1,238 @@
+//! Knot vectors, and the basis functions that they define.
+
+use super::basis::{Weights, confine};
+use crate::generated::Constants;
+use crate::vector::finite;
+use crate::{Error, Real};
+
+/// Degree 25 is the highest that CAD kernels write.
+pub(crate) const MAX_ORDER: usize = 26;
+/// The built-in matrices of uniform B-splines go this far.
+const MAX_UNIFORM_DEGREE: usize = 7;
+
+/// The exact basis matrix of each span of a knot vector, for [`Knots::from_basis`].
+///
+/// `splinestitch-codegen` writes the implementations, from layouts with `knots`.
+pub trait Basis {
+    /// The degree.
+    const DEGREE: usize;
+    /// For each span, the first control point that shapes it.
+    #[doc(hidden)]
+    const FIRST_POINTS: &'static [usize];
+    /// Where each span starts, and where the last one ends.
+    #[doc(hidden)]
+    const BREAKS: Constants;
+    /// For each span, the matrix from control points to powers of its own parameter.
+    #[doc(hidden)]
+    const MATRICES: Constants;
+}
+
+/// The degree and knots of a curve, or of one direction of a surface.
+///
+/// ```
+/// use splinestitch::Knots;
+///
+/// let knots = Knots::new(3, &[0.0, 0.0, 0.0, 0.0, 1.0, 2.0, 2.0, 2.0, 2.0])?;
+/// assert_eq!((knots.points(), knots.domain()), (5, [0.0, 2.0]));
+/// assert!(knots.iter().eq(Knots::clamped(3, 5)?.iter()));
+/// # Ok::<(), splinestitch::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Knots<'a, T> {
+    degree: usize,
+    points: usize,
+    kind: Kind<'a, T>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+enum Kind<'a, T> {
+    Vector(&'a [T]),
+    Clamped,
+    Uniform,
+    Closed,
+    Matrices { firsts: &'a [usize], breaks: &'a [T], matrices: &'a [T] },
+}
+
+impl<'a, T: Real> Knots<'a, T> {
+    /// A full knot vector, with `degree + 1` more knots than there are control points. Knots are
+    /// compared exactly, so however close they are, they stay distinct.
+    ///
+    /// # Errors
+    /// [`Error::Degree`] outside 1 to 25, [`Error::Count`] for too few knots,
+    /// [`Error::KnotOrder`] if they fall or enclose no span, [`Error::NotFinite`].
+    pub fn new(degree: usize, knots: &'a [T]) -> Result<Self, Error> {
+        let this = Self::checked(
+            degree,
+            MAX_ORDER - 1,
+            knots.len().saturating_sub(degree).saturating_sub(1),
+            Kind::Vector(knots),
+        )?;
+        knots.iter().try_for_each(|&knot| finite(knot).map(drop))?;
+        let [start, end] = this.domain();
+        if knots.iter().is_sorted() && start < end { Ok(this) } else { Err(Error::KnotOrder) }
+    }
+
+    /// Knots one apart from 0 on, repeated at the ends so that the curve ends on its end points.
+    ///
+    /// # Errors
+    /// [`Error::Degree`] outside 1 to 25, [`Error::Count`] unless `points` exceeds the degree.
+    pub fn clamped(degree: usize, points: usize) -> Result<Self, Error> {
+        Self::checked(degree, MAX_ORDER - 1, points, Kind::Clamped)
+    }
+
+    /// Knots one apart throughout, with a domain that starts at 0.
+    ///
+    /// # Errors
+    /// [`Error::Degree`] outside 1 to 7, [`Error::Count`] unless `points` exceeds the degree.
+    pub fn uniform(degree: usize, points: usize) -> Result<Self, Error> {
+        Self::checked(degree, MAX_UNIFORM_DEGREE, points, Kind::Uniform)
+    }
+
+    /// Uniform knots on control points that form a ring, each given once.
+    ///
+    /// # Errors
+    /// As [`Knots::uniform`].
+    pub fn closed(degree: usize, points: usize) -> Result<Self, Error> {
+        Self::checked(degree, MAX_UNIFORM_DEGREE, points, Kind::Closed)
+    }
+
+    /// The knots of a generated basis, evaluated by its constant matrices without division by
+    /// knot differences.
+    pub fn from_basis<B: Basis>() -> Self {
+        const { assert!(B::DEGREE < MAX_ORDER && !B::FIRST_POINTS.is_empty(), "regenerate this basis") };
+        let kind = Kind::Matrices {
+            firsts: B::FIRST_POINTS,
+            breaks: B::BREAKS.get(),
+            matrices: B::MATRICES.get(),
+        };
+        Self {
+            degree: B::DEGREE,
+            points: B::FIRST_POINTS.last().map_or(0, |last| last + B::DEGREE + 1),
+            kind,
+        }
+    }
+
+    fn checked(
+        degree: usize,
+        highest: usize,
+        points: usize,
+        kind: Kind<'a, T>,
+    ) -> Result<Self, Error> {
+        if !(1..=highest).contains(&degree) {
+            return Err(Error::Degree);
+        }
+        // No slice of points is longer than this, so sums of counts cannot overflow.
+        if points <= degree || points > usize::MAX / 4 {
+            Err(Error::Count)
+        } else {
+            Ok(Self { degree, points, kind })
+        }
+    }
+
+    /// The degree.
+    pub fn degree(&self) -> usize {
+        self.degree
+    }
+
+    /// The number of control points that go with these knots.
+    pub fn points(&self) -> usize {
+        self.points
+    }
+
+    /// The first and last parameter.
+    pub fn domain(&self) -> [T; 2] {
+        [self.span_start(0), self.span_start(usize::MAX)]
+    }
+
+    /// The full knot vector. That of a closed curve goes with its first `degree` points repeated
+    /// at the end, and that of a generated basis is clamped to its domain.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = T> + use<'a, T> {
+        let this = *self;
+        let wrapped = if matches!(self.kind, Kind::Closed) { self.degree } else { 0 };
+        (0..self.points + wrapped + self.degree + 1).map(move |index| this.knot(index))
+    }
+
+    pub(crate) fn knot(&self, index: usize) -> T {
+        let offset = T::from_count(index) - T::from_count(self.degree);
+        let stored = |knots: &[T], index: usize| {
+            knots.get(index).or(knots.last()).copied().unwrap_or(T::ZERO)
+        };
+        match self.kind {
+            Kind::Vector(knots) => stored(knots, index),
+            Kind::Clamped => offset.max(T::ZERO).min(T::from_count(self.points - self.degree)),
+            Kind::Uniform | Kind::Closed => offset,
+            Kind::Matrices { firsts, breaks, .. } => {
+                stored(breaks, firsts.partition_point(|first| first + self.degree < index))
+            }
+        }
+    }
+
+    pub(crate) fn spans(&self) -> usize {
+        if matches!(self.kind, Kind::Closed) { self.points } else { self.points - self.degree }
+    }
+
+    pub(crate) fn span_start(&self, index: usize) -> T {
+        self.knot(self.degree + index.min(self.spans()))
+    }
+
+    /// A control point's place in storage. Only a closed curve counts past its last.
+    #[inline]
+    pub(crate) fn wrap(&self, index: usize) -> usize {
+        if index < self.points { index } else { index - self.points }
+    }
+
+    /// The span that holds `t`: the later one at a knot, but the last at the end.
+    pub(crate) fn span_at(&self, t: T) -> usize {
+        let (mut low, mut high, end) = (0, self.spans(), self.domain()[1]);
+        while high - low > 1 {
+            let middle = low + (high - low) / 2;
+            let start = self.span_start(middle);
+            if start <= t && start < end { low = middle } else { high = middle }
+        }
+        low
+    }
+
+    pub(crate) fn weights(&self, t: T, derivative: usize) -> Result<Weights<T, MAX_ORDER>, Error> {
+        let count = self.degree + 1;
+        if matches!(self.kind, Kind::Uniform | Kind::Closed) {
+            return Weights::uniform(count, self.spans(), t, derivative);
+        }
+        let t = confine(t, self.domain())?;
+        let span = self.span_at(t);
+        let Kind::Matrices { firsts, matrices, .. } = self.kind else {
+            return Ok(self.cox_de_boor(span, t, derivative));
+        };
+        let (start, end) = (self.span_start(span), self.span_start(span + 1));
+        let matrix = matrices
+            .get(firsts.partition_point(|&first| first < span) * count * count..)
+            .unwrap_or_default();
+        let scale = T::ONE / (end - start);
+        let mut weights =
+            Weights::from_matrix(matrix, span, count, (t - start) * scale, derivative);
+        let chain_rule = (0..derivative.min(count)).fold(T::ONE, |factor, _| factor * scale);
+        weights.values.iter_mut().take(count).for_each(|value| *value *= chain_rule);
+        Ok(weights)
+    }
+
+    /// Raises the degree one step at a time. The last `derivative` steps differentiate.
+    fn cox_de_boor(&self, span: usize, t: T, derivative: usize) -> Weights<T, MAX_ORDER> {
+        let mut values = [T::ZERO; MAX_ORDER];
+        values[0] = if derivative <= self.degree { T::ONE } else { T::ZERO };
+        for level in 1..=self.degree {
+            let mut carried = T::ZERO;
+            for (i, value) in values.iter_mut().enumerate().take(level + 1) {
+                let next = span + self.degree + 1 + i;
+                let (low, high) = (self.knot(next - level), self.knot(next));
+                let [fall, rise] = match self.degree - level < derivative {
+                    true => [-T::from_count(level), T::from_count(level)],
+                    false => [high - t, t - low],
+                };
+                let width = if i < level { high - low } else { T::ONE };
+                (*value, carried) = (carried + *value * (fall / width), *value * (rise / width));
+            }
+        }
+        Weights { first: span, count: self.degree + 1, values, derivative }
+    }
+}
