@@ -4,6 +4,8 @@ pub mod oracle;
 pub mod support;
 
 #[cfg(test)]
+mod gcode;
+#[cfg(test)]
 mod geometry;
 #[cfg(test)]
 mod stream;

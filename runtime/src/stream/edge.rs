@@ -6,10 +6,11 @@ use crate::vector::Vector;
 
 /// Lengths here are in tolerances. A move shorter than this has no direction worth following.
 pub(super) const TINY: f64 = 0.5;
-/// How far merging may move the path, with a tiny move and otherwise.
-const MERGE_ERROR: [f64; 2] = [0.2, 0.02];
+/// How far merging may move the path, with a tiny move and otherwise. The second passes over the
+/// rounding of dense CAM output, which would otherwise fill the window.
+const MERGE_ERROR: [f64; 2] = [0.2, 0.1];
 /// Moves are merged up to this length, so that tags stay accurate to it.
-const MERGE_LENGTH: f64 = 16.0;
+const MERGE_LENGTH: f64 = 40.0;
 /// An edge shorter than this is merged whatever its shape.
 const SHORTEST_EDGE: f64 = 1.0 / 64.0;
 
@@ -23,8 +24,10 @@ pub(super) struct Edge<T, const D: usize> {
     /// The longest part merged into it, whose tag it has, and the furthest point from its start.
     longest: T,
     reach: T,
-    /// Three bounds on its distance from the program, which add up.
+    /// Each point merged into it is within `near_start` of its start, or within `merged` of it.
+    near_start: T,
     merged: T,
+    /// How far those points can be from the program, by cutting curves and by closing gaps.
     chord_slack: T,
     shift: T,
 }
@@ -39,6 +42,7 @@ impl<T: Real, const D: usize> Edge<T, D> {
             longest: length,
             reach: length,
             tag,
+            near_start: T::ZERO,
             merged: T::ZERO,
             chord_slack: chord_slack.unwrap_or(T::ZERO),
             shift: T::ZERO,
@@ -56,13 +60,14 @@ impl<T: Real, const D: usize> Edge<T, D> {
 
     /// A bound on the distance between it and the moves that it stands for.
     pub(super) fn slack(&self) -> T {
-        self.merged + self.chord_slack + self.shift
+        self.merged.max(self.near_start) + self.chord_slack + self.shift
     }
 
     /// Stretches this edge to the end of the next, if that moves the path little enough.
     pub(super) fn absorb(&mut self, next: &Self, tolerance: T) -> bool {
         let tiny = self.length.min(next.length) < tolerance * T::of(TINY);
-        let alike = self.tag.feed == next.tag.feed
+        let alike = !next.curved[1]
+            && self.tag.feed == next.tag.feed
             && self.length + next.length < tolerance * T::of(MERGE_LENGTH);
         if !tiny && !alike {
             return false;
@@ -79,7 +84,9 @@ impl<T: Real, const D: usize> Edge<T, D> {
         };
         // The old edge is within `moved` of the new one, and all it stood for is within `reach`
         // of its start.
-        let merged = (self.merged + moved).min(self.reach);
+        let by_reach = self.reach <= tolerance * T::of(MERGE_ERROR[0]) && moved > T::ZERO;
+        let (near_start, merged) =
+            if by_reach { (self.reach, T::ZERO) } else { (self.near_start, self.merged + moved) };
         let allowed = tolerance * if tiny { T::of(MERGE_ERROR[0]) } else { T::of(MERGE_ERROR[1]) };
         let fits = merged <= allowed
             && length <= (longest + tolerance).max(tolerance * T::of(MERGE_LENGTH));
@@ -92,6 +99,7 @@ impl<T: Real, const D: usize> Edge<T, D> {
             longest,
             reach: self.reach.max(length),
             tag: if next.length > self.longest { next.tag } else { self.tag },
+            near_start,
             merged,
             chord_slack: self.chord_slack.max(next.chord_slack),
             shift: self.shift.max(next.shift),

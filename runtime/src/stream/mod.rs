@@ -44,6 +44,8 @@ mod proof;
 
 mod shape;
 
+mod knots;
+
 mod planner;
 
 mod span;

@@ -1,39 +1,24 @@
 //! Grows the B-spline knot by knot, proves each span, and goes back when a proof fails.
 
-use heapless::Deque;
-
+use super::knots::{CAPACITY, Facts, Knots, OWN, WINDOW};
 use super::polyline::{Index, Place, Polyline, Vertex};
 use super::quartic::Quartic;
 use super::spacing::{Interval, Kind, Spacing};
-use super::span::Facts;
-use super::{Span, filter, proof, shape};
+use super::{Pull, Span, filter, proof, shape};
+use crate::Real;
 use crate::array::from_fn;
 use crate::vector::Vector;
-use crate::{Curve, Real};
 
-/// A span depends on this many knots, and is the interval that ends at the fourth.
-const WINDOW: usize = 7;
-const OWN: usize = 3;
 /// Proved spans are held back this long, so that a repair can still move their knots.
-const HELD: usize = 8;
+const HELD: usize = CAPACITY - WINDOW - 1;
 /// A span must first pass with this part of the tolerance. The rest lets it pass again when a
 /// repair further on has moved it slightly and its own knots can no longer change.
 const FIRST_LIMIT: f64 = 0.97;
-/// After this many repairs in a row the run is stopped at a vertex, and after that many where it
-/// has got to. Both happen only near the limit of the number type.
+/// The first repairs in a row shorten spans by little and take back few knots. The later ones cut
+/// deep, then end the run at a vertex, and at last where it has got to.
+const GENTLE_REPAIRS: u8 = 2;
 const REPAIRS_BEFORE_STOP: u8 = 12;
 const REPAIRS_BEFORE_RESCUE: u8 = 24;
-
-#[derive(Clone, Copy, Debug)]
-struct Knot<T, const D: usize> {
-    place: Place<T>,
-    /// The interval that ends here, and once it is proved, what is known of its span.
-    interval: Interval<T>,
-    facts: Facts<T>,
-    /// The control point whose last knot this is.
-    point: Vector<T, D>,
-    ends_run: bool,
-}
 
 pub(super) enum Progress {
     Worked,
@@ -44,11 +29,12 @@ pub(super) enum Progress {
 
 #[derive(Clone, Debug)]
 pub(super) struct Planner<T, const D: usize> {
-    /// The first held span starts at the third of these. Empty between runs.
-    knots: Deque<Knot<T, D>, { HELD + WINDOW }>,
+    /// Empty between runs.
+    knots: Knots<T, D>,
     spacing: Spacing,
     /// The vertex at which the next run starts.
     resume: Index,
+    /// How many spans at the front of the knots are proved.
     proved: usize,
     repairs: u8,
     /// Whether a span of this run has been released.
@@ -60,7 +46,7 @@ pub(super) struct Planner<T, const D: usize> {
 impl<T: Real, const D: usize> Planner<T, D> {
     pub(super) const fn new(first: Index) -> Self {
         Self {
-            knots: Deque::new(),
+            knots: Knots::new(first),
             spacing: Spacing::new(first),
             resume: first,
             proved: 0,
@@ -70,79 +56,65 @@ impl<T: Real, const D: usize> Planner<T, D> {
         }
     }
 
-    /// Does one bounded piece of work. `cramped` says that no more of the path will fit.
+    /// Places a knot and proves the span that it completes. `cramped` says that no more of the
+    /// path will fit.
+    #[inline]
     pub(super) fn work<const N: usize>(
         &mut self,
         path: &mut Polyline<T, D, N>,
         tolerance: T,
         cramped: bool,
     ) -> Progress {
-        let complete = self.knots.get(self.proved + OWN - 1).is_some_and(|knot| knot.ends_run);
-        if self.proved > HELD || complete || self.rescuing {
+        if self.is_ready() {
             return Progress::Ready;
         }
-        if self.knots.len() >= self.proved + WINDOW {
-            if let Err(excess) = self.prove(path, tolerance) {
-                self.repair(path, tolerance, excess);
-            }
-        } else if self.extend(path, tolerance).is_none() {
-            match (cramped, self.proved) {
-                (false, _) => return Progress::NeedsPath,
-                (true, 2..) => return Progress::Ready,
-                (true, _) => self.rescuing = true,
-            }
+        if self.extend(path, tolerance).is_none() {
+            self.rescuing = cramped && self.proved < 2;
+            return if cramped { Progress::Ready } else { Progress::NeedsPath };
         }
-        Progress::Worked
+        if self.knots.count >= self.proved + WINDOW
+            && let Err(excess) = self.prove(path, tolerance)
+        {
+            self.repair(path, tolerance, excess);
+        }
+        if self.is_ready() { Progress::Ready } else { Progress::Worked }
+    }
+
+    fn is_ready(&self) -> bool {
+        self.proved > HELD
+            || self.rescuing
+            || (self.proved > 0 && self.knots.at(self.proved + OWN - 1).ends_run)
     }
 
     /// Adds a knot and its control point. `None` if that needs more of the path.
     fn extend<const N: usize>(&mut self, path: &mut Polyline<T, D, N>, tolerance: T) -> Option<()> {
         let repeat = Interval { length: T::ZERO, kind: Kind::Ordinary };
-        let Some(last) = self.knots.back() else {
-            let start = path.get(self.resume)?;
-            let place = Place { vertex: self.resume, offset: T::ZERO };
-            let knot = Knot {
-                place,
-                interval: repeat,
-                facts: Facts::new(start.tag),
-                point: start.point,
-                ends_run: false,
-            };
-            return (0..OWN).try_for_each(|_| self.knots.push_back(knot).ok());
-        };
-        let (interval, ends_run) = if last.ends_run {
-            (repeat, true)
-        } else {
-            self.spacing.next(path, (last.place, last.interval), tolerance)?
+        if self.knots.count == 0 {
+            let (place, point) =
+                (Place { vertex: self.resume, offset: T::ZERO }, path.get(self.resume)?.point);
+            (0..OWN).for_each(|_| self.knots.push(place, repeat, point, false));
+        }
+        let (before, last) = (self.knots.before_last(1), self.knots.before_last(0));
+        let (interval, ends_run) = match last.ends_run {
+            true => (repeat, true),
+            false => self.spacing.next(path, (last.place, last.interval), tolerance)?,
         };
         let place =
             path.forward(last.place, if ends_run { T::MAX * T::of(0.5) } else { interval.length });
-        let before = self.knots.get(self.knots.len() - 2)?;
         let point = if before.ends_run && before.interval.length == T::ZERO {
             path.get(place.vertex.next())?.point
         } else {
             filter::control_point(path, place, [before.interval, last.interval, interval])?
         };
-        self.knots.push_back(Knot { place, interval, facts: last.facts, point, ends_run }).ok()
-    }
-
-    /// The control points and knot intervals of the span that is `index` from the front.
-    #[inline]
-    fn geometry(&self, index: usize) -> ([Vector<T, D>; 5], [T; WINDOW]) {
-        let (mut points, mut intervals) = ([Vector::ZERO; 5], [T::ZERO; WINDOW]);
-        for (i, interval) in intervals.iter_mut().enumerate() {
-            if let Some(knot) = self.knots.get(index + i) {
-                (*interval, points[i.saturating_sub(2)]) = (knot.interval.length, knot.point);
-            }
-        }
-        (points, intervals)
+        self.knots.push(place, interval, point, ends_run);
+        Some(())
     }
 
     /// Proves the next span, or gives the factor by which it misses.
     fn prove<const N: usize>(&mut self, path: &Polyline<T, D, N>, tolerance: T) -> Result<(), T> {
         let hopeless = T::of(2.0);
-        let (points, intervals) = self.geometry(self.proved);
-        let ends = self.next_stretch().ok_or(hopeless)?;
+        let ((points, intervals), ends) =
+            (self.knots.geometry(self.proved), self.knots.stretch(self.proved));
         let fixed = self.repairs > 0 && self.started && self.proved < WINDOW - 2;
         let limit = if fixed { tolerance } else { tolerance * T::of(FIRST_LIMIT) };
         let span = Quartic::new(&points, &intervals);
@@ -152,111 +124,104 @@ impl<T: Real, const D: usize> Planner<T, D> {
             return Err(deviation / limit);
         }
         let (length, max_curvature) = shape::length_and_curvature(&span).ok_or(hopeless)?;
-        self.knots.get_mut(self.proved + OWN).ok_or(hopeless)?.facts =
+        self.knots.at_mut(self.proved + OWN).facts =
             Facts { tag, length, max_curvature, deviation };
         self.proved += 1;
         Ok(())
     }
 
-    /// The stretch of path beside the first span that is not proved.
-    fn next_stretch(&self) -> Option<[Place<T>; 2]> {
-        Some([
-            self.knots.get(self.proved + OWN - 1)?.place,
-            self.knots.get(self.proved + OWN)?.place,
-        ])
-    }
-
     /// Shortens the spans round the one that failed, and takes back the knots that this changes.
-    fn repair<const N: usize>(
-        &mut self,
-        path: &mut Polyline<T, D, N>,
-        tolerance: T,
-        excess: T,
-    ) -> Option<()> {
+    #[cold]
+    fn repair<const N: usize>(&mut self, path: &mut Polyline<T, D, N>, tolerance: T, excess: T) {
         self.repairs += 1;
         self.rescuing = self.repairs > REPAIRS_BEFORE_RESCUE;
-        let ([from, to], length) =
-            (self.next_stretch()?, self.knots.get(self.proved + OWN)?.interval.length);
         if self.rescuing {
-            return None;
+            return;
         }
+        let ([from, to], length) =
+            (self.knots.stretch(self.proved), self.knots.at(self.proved + OWN).interval.length);
         // The first held span stays as it is, so that a rescue can make it the run's last.
-        let frozen = if self.started { WINDOW } else { OWN };
-        let keep = if self.repairs > 2 { frozen } else { frozen.max(self.proved) };
-        self.knots.truncate(keep);
-        self.proved = self.proved.min((keep + 1).saturating_sub(WINDOW));
+        let (frozen, gentle) =
+            (if self.started { WINDOW } else { OWN }, self.repairs <= GENTLE_REPAIRS);
+        self.knots.count = if gentle { frozen.max(self.proved) } else { frozen };
+        self.proved = (self.knots.count + 1).saturating_sub(WINDOW);
 
-        let gentlest = if self.repairs > 2 { T::of(0.7) } else { T::of(0.95) };
-        let factor = (T::of(0.95) / excess).min(gentlest).max(T::of(0.5));
+        let factor =
+            (T::of(0.95) / excess).min(if gentle { T::ONE } else { T::of(0.7) }).max(T::of(0.5));
         let [from, to] = [path.back(from, length).vertex, path.forward(to, length).vertex];
         // The vertices within a span of it, or if there are none, those that bound its edge.
-        let (first, count) = if from == to { (from, 2) } else { (from.next(), to.since(from)) };
-        let (free, mut index, mut sharpest) =
-            (self.knots.back()?.place.vertex, first, (first, T::ZERO));
+        let (mut index, count) = if from == to { (from, 2) } else { (from.next(), to.since(from)) };
+        let (last, mut sharpest) = (self.knots.before_last(0), (index, T::ZERO));
         for _ in 0..count {
             let Some(vertex) = path.get_mut(index) else { break };
-            vertex.size = (vertex.size.min(length) * factor).max(smallest_span(vertex, tolerance));
-            if index.since(free) > 0 && vertex.turn > sharpest.1 && !vertex.stop {
+            let smallest = smallest_step(vertex).max(tolerance * T::of(1.0 / 16.0));
+            vertex.size = (vertex.size.min(length) * factor).max(smallest);
+            if index.since(last.place.vertex) > 0 && vertex.turn > sharpest.1 && !vertex.stop {
                 sharpest = (index, vertex.turn);
             }
             index = index.next();
         }
-        if self.repairs > REPAIRS_BEFORE_STOP
-            && sharpest.1 > T::ZERO
-            && !self.knots.back()?.ends_run
-        {
-            path.get_mut(sharpest.0)?.stop = true;
+        let stops = self.repairs > REPAIRS_BEFORE_STOP && sharpest.1 > T::ZERO && !last.ends_run;
+        if let Some(vertex) = path.get_mut(sharpest.0).filter(|_| stops) {
+            vertex.stop = true;
         }
-        Some(())
     }
 
     /// Hands out the first held span.
+    #[inline]
     pub(super) fn release<const N: usize>(
         &mut self,
         path: &mut Polyline<T, D, N>,
         tolerance: T,
-    ) -> Option<Span<T, D>> {
+    ) -> Pull<T, D> {
         if self.proved == 0 {
-            return self.rescue(path, tolerance);
+            return self.rescue(path, tolerance).map_or(Pull::Busy, Pull::Span);
         }
-        let (span, next) = (self.front_span()?, self.knots.get(OWN)?);
-        let (place, natural_end) = (next.place, next.ends_run);
+        let (place, last, cut_short) = (
+            self.knots.at(OWN).place,
+            self.knots.at(OWN).ends_run,
+            self.rescuing && self.proved == 1,
+        );
+        let span = self.knots.front_span([!self.started, last || cut_short]);
         (self.proved, self.started, self.repairs) = (self.proved - 1, true, 0);
-        if natural_end {
+        if last {
             self.finish_run(path, place.vertex.next());
-        } else if span.ends_run {
-            // The rescue starts from here.
-            self.knots.get_mut(OWN)?.point = Vector(span.point(T::ONE).ok()?);
-            self.knots.pop_front();
         } else {
+            if cut_short {
+                self.mark_rescue_start();
+            }
             self.knots.pop_front();
             path.forget_before(self.spacing.first_needed::<N>(place.vertex));
         }
-        Some(span)
+        Pull::Span(span)
     }
 
-    fn front_span(&self) -> Option<Span<T, D>> {
-        let ((points, intervals), own) = (self.geometry(0), self.knots.get(OWN)?);
-        let ends_run = own.ends_run || (self.rescuing && self.proved == 1);
-        Some(Span::new(points, intervals, own.facts, [!self.started, ends_run]))
+    /// Puts the first span's end where the rescue will look for it.
+    #[cold]
+    fn mark_rescue_start(&mut self) {
+        self.knots.at_mut(OWN).point = Vector(self.knots.front_span([false; 2]).to_bezier()[4]);
     }
 
     /// The last resort, which keeps the tolerance at the cost of a stop: a straight run from the
     /// end of the last proved span to the next vertex. Both ends are within tolerance of one edge,
     /// so all of it is.
+    #[cold]
     fn rescue<const N: usize>(
         &mut self,
         path: &mut Polyline<T, D, N>,
         tolerance: T,
     ) -> Option<Span<T, D>> {
-        let knot = *self.knots.get(OWN - 1)?;
-        let edge = *path.get(knot.place.vertex)?;
-        let end = path.get_mut(knot.place.vertex.next())?;
-        end.stop = true;
-        let (end, beside) = (end.point, edge.point + edge.direction * knot.place.offset);
-        // Drawn towards the path by more than its own rounding.
-        let start = knot.point.lerp(beside, (smallest_step(&edge) / tolerance).min(T::ONE));
+        let knot = *self.knots.at(OWN - 1);
+        let edge = path.get(knot.place.vertex).copied();
+        let end = path.get_mut(knot.place.vertex.next()).map(|end| {
+            end.stop = true;
+            end.point
+        });
         self.finish_run(path, knot.place.vertex.next());
+        let (edge, end) = (edge?, end?);
+        // Drawn towards the path by more than its own rounding.
+        let beside = edge.point + edge.direction * knot.place.offset;
+        let start = knot.point.lerp(beside, (smallest_step(&edge) / tolerance).min(T::ONE));
         let points =
             from_fn(|i| if i == 4 { end } else { start.lerp(end, T::from_count(i) * T::of(0.25)) });
         let intervals = from_fn(|i| if i == OWN { (end - start).quick_norm() } else { T::ZERO });
@@ -275,17 +240,13 @@ impl<T: Real, const D: usize> Planner<T, D> {
         self.resume = if leads_on { end } else { end.next() };
         self.spacing.skip_to(self.resume);
         path.forget_before(self.resume);
-        self.knots.clear();
-        (self.proved, self.repairs, self.started, self.rescuing) = (0, 0, false, false);
+        (self.knots.count, self.proved, self.repairs, self.started, self.rescuing) =
+            (0, 0, 0, false, false);
     }
 }
 
-/// A few gaps between numbers, at an edge's coordinates and offsets.
+/// A few gaps between numbers, at an edge's coordinates and offsets. Shorter spans would add
+/// rounding noise and no accuracy.
 fn smallest_step<T: Real, const D: usize>(edge: &Vertex<T, D>) -> T {
     (edge.point.magnitude() + edge.length) * T::EPSILON * T::of(2.0)
-}
-
-/// Shorter spans would add rounding noise and no accuracy.
-fn smallest_span<T: Real, const D: usize>(vertex: &Vertex<T, D>, tolerance: T) -> T {
-    smallest_step(vertex).max(tolerance * T::of(1.0 / 16.0))
 }

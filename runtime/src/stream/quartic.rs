@@ -59,11 +59,9 @@ impl<T: Real, const D: usize> Quartic<T, D> {
     /// The Bézier points, measured from `origin`.
     #[inline]
     pub(super) fn bezier(&self) -> [Vector<T, D>; 5] {
-        let mut points = [self.start; 5];
-        for i in 0..4 {
-            points[i + 1] = points[i] + self.velocity[i] * T::of(0.25);
-        }
-        points
+        let step = |from: Vector<T, D>, i: usize| from + self.velocity[i] * T::of(0.25);
+        let (first, second) = (step(self.start, 0), step(step(self.start, 0), 1));
+        [self.start, first, second, step(second, 2), step(step(second, 2), 3)]
     }
 
     /// The Bézier points of the second derivative.

@@ -6,12 +6,12 @@ use super::polyline::{Index, Place, Polyline};
 use crate::Real;
 
 /// Smoothing a turn over a length h moves the path by about h·turn/5.
-const CORNER_SIZE: f64 = 5.0;
+const CORNER_SIZE: f64 = 5.15;
 /// Nearby turns count for less than a vertex's own, because the filter keeps curvature that is
 /// spread out.
-const NEIGHBOUR_WEIGHT: f64 = 1.0;
+const NEIGHBOUR_WEIGHT: f64 = 0.6;
 /// Each span may be this much longer than the one before or after it.
-const GROWTH: f64 = 0.5;
+const GROWTH: f64 = 0.65;
 /// With that growth, a vertex limits no span that starts this many of its lengths before it.
 const LOOK_AHEAD: f64 = 1.0 + 1.0 / GROWTH;
 /// A corner bends this many spans on each side: 3/2 to a control point's middle, and the filter's

@@ -1,6 +1,7 @@
 //! What comes out of the stream.
 
 use super::Tag;
+use super::knots::Facts;
 use super::quartic::Quartic;
 use crate::geometry::basis::confine;
 use crate::geometry::bezier;
@@ -41,22 +42,8 @@ pub struct Span<T, const D: usize> {
     intervals: [T; 7],
 }
 
-/// What a proof found out about a span.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Facts<T> {
-    pub(super) tag: Tag<T>,
-    pub(super) length: T,
-    pub(super) max_curvature: T,
-    pub(super) deviation: T,
-}
-
-impl<T: Real> Facts<T> {
-    pub(super) fn new(tag: Tag<T>) -> Self {
-        Self { tag, length: T::ZERO, max_curvature: T::ZERO, deviation: T::ZERO }
-    }
-}
-
 impl<T: Real, const D: usize> Span<T, D> {
+    #[inline(always)]
     pub(super) fn new(
         points: [Vector<T, D>; 5],
         intervals: [T; 7],

@@ -7,8 +7,8 @@ use super::{Move, Refused, Span, Tag};
 use crate::vector::finite;
 use crate::{Error, Real};
 
-/// The steps in one `pull`. Each cuts one chord, places one knot or proves one span.
-const STEPS_PER_PULL: usize = 16;
+/// The steps in one `pull`. Each cuts one chord, or places one knot and proves one span.
+const STEPS_PER_PULL: usize = 4;
 
 /// The answer to [`Stitcher::pull`].
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -126,12 +126,7 @@ impl<T: Real, const D: usize, const N: usize> Stitcher<T, D, N> {
             match self.planner.work(&mut self.path, tolerance, cramped) {
                 Progress::Worked => {}
                 Progress::NeedsPath => return Pull::Empty,
-                Progress::Ready => {
-                    return self
-                        .planner
-                        .release(&mut self.path, tolerance)
-                        .map_or(Pull::Busy, Pull::Span);
-                }
+                Progress::Ready => return self.planner.release(&mut self.path, tolerance),
             }
         }
         Pull::Busy

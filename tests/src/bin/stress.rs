@@ -44,12 +44,6 @@ fn main() {
         let verdict = std::panic::catch_unwind(|| judge(&accepted, &output, tolerance.into()));
         let verdict = verdict.unwrap_or_else(|_| panic!("seed {batch}, tolerance {tolerance}"));
         let rescued = output.iter().filter(|span| span.deviation == tolerance).count();
-        if rescued > 0 && std::env::var("V").is_ok() {
-            println!(
-                "seed {batch} rescued {rescued} ratio {}",
-                start.iter().fold(0.0f64, |m, x| m.max(x.abs())) / f64::from(tolerance)
-            );
-        }
         (taken, spans, runs) = (taken + accepted.len(), spans + output.len(), runs + verdict.runs);
         (within, rescues) = (within + verdict.stops_within_moves, rescues + rescued);
     }
