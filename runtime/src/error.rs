@@ -27,6 +27,12 @@ pub enum Error {
     KnotOrder,
     /// A weight is not positive.
     Weight,
+    /// Two pieces run past each other by more than the operation can take out.
+    Overlap,
+    /// A length is shorter than the distance between its two points.
+    ImpossibleLength,
+    /// Iteration or refinement reached its limit without meeting the tolerance.
+    NotConverged,
 }
 
 impl fmt::Display for Error {
@@ -42,6 +48,9 @@ impl fmt::Display for Error {
             Self::Count => "the numbers of points, knots, weights or lengths do not go together",
             Self::KnotOrder => "the knots decrease or enclose no span",
             Self::Weight => "a weight is not positive",
+            Self::Overlap => "the pieces overlap",
+            Self::ImpossibleLength => "a length is shorter than the distance between its points",
+            Self::NotConverged => "the tolerance was not met within the limit of steps",
         })
     }
 }

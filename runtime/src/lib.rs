@@ -10,19 +10,28 @@
 extern crate self as splinestitch;
 
 mod array;
+pub mod blend;
+pub mod chain;
 mod error;
+pub mod fit;
 pub mod generated;
 mod geometry;
+pub mod join;
 mod real;
+mod seam;
 mod single;
+mod solve;
 mod stitch;
 pub mod stream;
 pub mod tables;
 mod vector;
+mod workspace;
 
 pub use error::Error;
 pub use geometry::{
     Arc, Basis, Curve, Knots, NurbsCurve, NurbsSurface, Patch, Segment, Spline, Surface,
 };
 pub use real::Real;
+pub use seam::Seam;
 pub use stitch::{Deviation, FixedTable, Stitch, Table};
+pub use workspace::Workspace;

@@ -8,6 +8,8 @@ mod gcode;
 #[cfg(test)]
 mod geometry;
 #[cfg(test)]
+mod methods;
+#[cfg(test)]
 mod stream;
 #[cfg(test)]
 mod tables;

@@ -54,6 +54,21 @@ fn matrices() -> Vec<TokenStream> {
             "The eight-point Gauss–Legendre rule on the unit interval: node, weight, node, …",
             &quadrature::gauss(8).concat(),
         ),
+        constant(
+            "CUBIC_BENDING",
+            "The form that gives ∫ |r″|² dt from a uniform cubic span's control points.",
+            &basis::gram(&basis::uniform(3), 2).rows().concat(),
+        ),
+        constant(
+            "CUBIC_JERK",
+            "As `CUBIC_BENDING`, for the third derivative.",
+            &basis::gram(&basis::uniform(3), 3).rows().concat(),
+        ),
+        constant(
+            "SIMPSON",
+            "As `GAUSS_8`, for Simpson's rule.",
+            &quadrature::evenly_spaced(3).concat(),
+        ),
         constant("GAUSS_3", "As `GAUSS_8`, with three points.", &quadrature::gauss(3).concat()),
         constant(
             "CORNER_RESPONSE",

@@ -1,8 +1,9 @@
-//! Gauss–Legendre rules. The nodes are irrational, so they are enclosed far more tightly than an
-//! `f64` can tell.
+//! Quadrature rules. Gauss–Legendre nodes are irrational, so they are enclosed far more tightly
+//! than an `f64` can tell.
 
 use num_traits::Signed;
 
+use super::eliminate::combination;
 use super::{Rational, ratio, whole};
 
 const HALVINGS: usize = 100;
@@ -32,6 +33,15 @@ pub(crate) fn gauss(n: usize) -> Vec<Vec<Rational>> {
         vec![(low + whole(1)) / whole(2), weight]
     };
     brackets.filter(|(low, high)| negative(low) != negative(high)).map(rule).collect()
+}
+
+/// As [`gauss`], for the rule on `n` evenly spaced nodes that is exact up to degree `n - 1`.
+pub(crate) fn evenly_spaced(n: usize) -> Vec<Vec<Rational>> {
+    let nodes = (0..n).map(|i| whole(i) / whole(n - 1));
+    let powers: Vec<Vec<_>> =
+        nodes.clone().map(|node| (0..n).map(|k| node.pow(k as i32)).collect()).collect();
+    let integrals: Vec<_> = (1..=n).map(|k| whole(k).recip()).collect();
+    nodes.zip(combination(&powers, &integrals)).map(|(node, weight)| vec![node, weight]).collect()
 }
 
 #[test]

@@ -23,7 +23,7 @@ pub(crate) fn confine<T: Real>(t: T, [start, end]: [T; 2]) -> Result<T, Error> {
 /// One derivative of the basis functions that are not zero at a parameter: `count` of them, for
 /// the control points from `first` on.
 pub(crate) struct Weights<T, const K: usize> {
-    pub(super) first: usize,
+    pub(crate) first: usize,
     pub(super) count: usize,
     pub(super) values: [T; K],
     pub(super) derivative: usize,
@@ -109,6 +109,20 @@ impl<T: Real, const K: usize> Weights<T, K> {
         let offset = self.sum(|i| v.sum(|j| point(i, j) - origin));
         if self.derivative == 0 && v.derivative == 0 { origin + offset } else { offset }
     }
+}
+
+/// Sets a control point, as [`at`] gets one.
+#[inline]
+pub(crate) fn put<T, const D: usize>(points: &mut [[T; D]], index: usize, point: Vector<T, D>) {
+    if let Some(slot) = points.get_mut(index) {
+        *slot = point.0;
+    }
+}
+
+/// A number, as [`at`] gets a point.
+#[inline]
+pub(crate) fn number<T: Real>(numbers: &[T], index: usize) -> T {
+    numbers.get(index).copied().unwrap_or(T::ZERO)
 }
 
 /// A control point. Indices come from checked knots, so the fallback only spares a panic branch.

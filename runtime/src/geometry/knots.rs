@@ -114,6 +114,11 @@ impl<'a, T: Real> Knots<'a, T> {
         }
     }
 
+    /// For knots that this crate has made.
+    pub(crate) fn trusted(degree: usize, knots: &'a [T]) -> Self {
+        Self { degree, points: knots.len().saturating_sub(degree + 1), kind: Kind::Vector(knots) }
+    }
+
     fn checked(
         degree: usize,
         highest: usize,
@@ -150,7 +155,7 @@ impl<'a, T: Real> Knots<'a, T> {
     /// at the end, and that of a generated basis is clamped to its domain.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = T> + use<'a, T> {
         let this = *self;
-        let wrapped = if matches!(self.kind, Kind::Closed) { self.degree } else { 0 };
+        let wrapped = if self.is_closed() { self.degree } else { 0 };
         (0..self.points + wrapped + self.degree + 1).map(move |index| this.knot(index))
     }
 
@@ -170,11 +175,34 @@ impl<'a, T: Real> Knots<'a, T> {
     }
 
     pub(crate) fn spans(&self) -> usize {
-        if matches!(self.kind, Kind::Closed) { self.points } else { self.points - self.degree }
+        if self.is_closed() { self.points } else { self.points - self.degree }
     }
 
     pub(crate) fn span_start(&self, index: usize) -> T {
         self.knot(self.degree + index.min(self.spans()))
+    }
+
+    /// The parameter that a control point stands for: the mean of its knots, each moved into the
+    /// domain. Interpolation at these is always solvable.
+    pub(crate) fn site(&self, index: usize) -> T {
+        let [start, end] = self.domain();
+        let knot = |i: usize| self.knot(index + i).max(start).min(end);
+        let offsets = (2..=self.degree).fold(T::ZERO, |sum, i| sum + (knot(i) - knot(1)));
+        (knot(1) + offsets / T::from_count(self.degree)).min(end)
+    }
+
+    /// Whether the curve ends on its end points.
+    pub(crate) fn is_clamped(&self) -> bool {
+        let [start, end] = self.domain();
+        let inner = [self.span_start(1), self.span_start(self.spans() - 1)];
+        !self.is_closed()
+            && [self.knot(1), self.knot(self.points + self.degree - 1)] == [start, end]
+            && start < inner[0]
+            && inner[1] < end
+    }
+
+    pub(crate) fn is_closed(&self) -> bool {
+        matches!(self.kind, Kind::Closed)
     }
 
     /// A control point's place in storage. Only a closed curve counts past its last.

@@ -3,11 +3,12 @@
 mod arc;
 pub(crate) mod basis;
 pub(crate) mod bezier;
-mod curve;
+pub(crate) mod curve;
 pub(crate) mod halving;
 pub(crate) mod knots;
 mod nurbs;
 mod patch;
+pub(crate) mod section;
 mod segment;
 mod spline;
 mod surface;

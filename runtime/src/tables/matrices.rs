@@ -310,6 +310,40 @@ pub(crate) const GAUSS_8: ::splinestitch::generated::Constants = ::splinestitch:
     ],
 );
 
+/// The form that gives ∫ |r″|² dt from a uniform cubic span's control points.
+#[rustfmt::skip]
+#[allow(clippy::all, clippy::pedantic)]
+pub(crate) const CUBIC_BENDING: ::splinestitch::generated::Constants = ::splinestitch::generated::Constants::new(
+    &[
+        0.33333334, -0.5, 0.0, 0.16666667, -0.5, 1.0, -0.5, 0.0, 0.0, -0.5, 1.0, -0.5,
+        0.16666667, 0.0, -0.5, 0.33333334,
+    ],
+    &[
+        0.3333333333333333, -0.5, 0.0, 0.16666666666666666, -0.5, 1.0, -0.5, 0.0, 0.0, -0.5,
+        1.0, -0.5, 0.16666666666666666, 0.0, -0.5, 0.3333333333333333,
+    ],
+);
+
+/// As `CUBIC_BENDING`, for the third derivative.
+#[rustfmt::skip]
+#[allow(clippy::all, clippy::pedantic)]
+pub(crate) const CUBIC_JERK: ::splinestitch::generated::Constants = ::splinestitch::generated::Constants::new(
+    &[
+        1.0, -3.0, 3.0, -1.0, -3.0, 9.0, -9.0, 3.0, 3.0, -9.0, 9.0, -3.0, -1.0, 3.0, -3.0, 1.0,
+    ],
+    &[
+        1.0, -3.0, 3.0, -1.0, -3.0, 9.0, -9.0, 3.0, 3.0, -9.0, 9.0, -3.0, -1.0, 3.0, -3.0, 1.0,
+    ],
+);
+
+/// As `GAUSS_8`, for Simpson's rule.
+#[rustfmt::skip]
+#[allow(clippy::all, clippy::pedantic)]
+pub(crate) const SIMPSON: ::splinestitch::generated::Constants = ::splinestitch::generated::Constants::new(
+    &[0.0, 0.16666667, 0.5, 0.6666667, 1.0, 0.16666667],
+    &[0.0, 0.16666666666666666, 0.5, 0.6666666666666666, 1.0, 0.16666666666666666],
+);
+
 /// As `GAUSS_8`, with three points.
 #[rustfmt::skip]
 #[allow(clippy::all, clippy::pedantic)]

@@ -1,3 +1,4 @@
 //! Evaluation against closed forms.
 
+mod multi_patch;
 mod uniform;

@@ -1,0 +1,84 @@
+//! Applies a table that was solved at run time to pieces of any kind.
+
+use super::adaptive::{Outcome, SAMPLES};
+use super::pieces::Pieces;
+use crate::geometry::basis::{at, number, put};
+use crate::geometry::section::{part_of, samples, within};
+use crate::solve::Space;
+use crate::vector::Vector;
+use crate::{Error, Knots, Real, Workspace};
+
+/// A stitching table as plain data, such as `splinestitch-codegen` gives on a host.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Coefficients<'a, T> {
+    degree: usize,
+    spans: &'a [usize],
+    rows: &'a [T],
+}
+
+impl<'a, T> Coefficients<'a, T> {
+    /// The table of a layout with this degree and these spans, row by row.
+    pub const fn new(degree: usize, spans: &'a [usize], rows: &'a [T]) -> Self {
+        Self { degree, spans, rows }
+    }
+}
+
+pub(super) fn stitch<'a, T: Real, const D: usize, P: Pieces<T, D>>(
+    pieces: &P,
+    table: &Coefficients<'_, T>,
+    across: Option<Knots<'a, T>>,
+    mut workspace: Workspace<'a, T, D>,
+) -> Outcome<'a, T, D> {
+    let size = table.spans.iter().fold(table.degree, |sum, &spans| sum.saturating_add(spans));
+    let space = Space { along: Knots::uniform(table.degree, size)?, across };
+    let segment = Space { along: Knots::uniform(table.degree, table.degree + 1)?, across };
+    let (inputs, columns) = (pieces.count().saturating_mul(table.degree + 1), space.columns());
+    if pieces.count() != table.spans.len()
+        || size.checked_mul(inputs) != Some(table.rows.len())
+        || table.spans.contains(&0)
+    {
+        return Err(Error::Count);
+    }
+    let (points, given) = (
+        workspace.take_points(space.size())?,
+        workspace.take_points(inputs.saturating_mul(columns))?,
+    );
+    let width = across.map_or([T::ZERO, T::ONE], |across| across.domain());
+    for index in 0..pieces.count() {
+        let net = given.get_mut(index * segment.size()..).ok_or(Error::Full)?;
+        pieces.with(index, |piece| {
+            segment
+                .interpolate(net, workspace.numbers, |[u, v]| piece.point([u, part_of(width, v)]))
+        })?;
+    }
+    for (i, j) in (0..size).flat_map(|i| (0..columns).map(move |j| (i, j))) {
+        let term = |k: usize| at(given, k * columns + j) * number(table.rows, i * inputs + k);
+        put(
+            points,
+            i * columns + j,
+            (0..inputs).map(term).fold(Vector::ZERO, |sum, term| sum + term),
+        );
+    }
+
+    let (mut deviation, mut first) = (T::ZERO, 0);
+    for (index, &spans) in table.spans.iter().enumerate() {
+        let range = [first, first + spans].map(T::from_count);
+        pieces.with(index, |piece| {
+            let [along, across] = piece.0.spans();
+            for u in samples([T::ZERO, T::ONE], along.max(spans).saturating_mul(4 * SAMPLES)) {
+                for v in samples(
+                    [T::ZERO, T::ONE],
+                    if P::WIDE { across.max(4).saturating_mul(SAMPLES) } else { 0 },
+                ) {
+                    let found =
+                        space.evaluate(points, [within(range, u), within(width, v)], [0, 0])?;
+                    deviation = deviation.max((found - piece.point([u, v])?).norm());
+                }
+            }
+            Ok(())
+        })?;
+        first += spans;
+    }
+    Ok((space, points, deviation))
+}
