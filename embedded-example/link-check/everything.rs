@@ -28,6 +28,7 @@ pub(crate) fn call<T: Real, const D: usize>() {
     stitch::<T, D, tables::Splice8, 12>();
     geometry::<T, D>();
     stream::<T, D>();
+    methods::<T, D>();
 }
 
 fn table<T: Real, const D: usize, S: FixedTable<C, R>, const C: usize, const R: usize>() {
@@ -104,4 +105,22 @@ fn stream<T: Real, const D: usize>() {
         any::<Span<T, D>>().to_bezier()
     );
     curve::<T, D, Span<T, D>>();
+}
+
+fn methods<T: Real, const D: usize>() {
+    type C<'a, T, const D: usize> = NurbsCurve<'a, T, D>;
+    type S<'a, T, const D: usize> = NurbsSurface<'a, T, D>;
+    let (curve, surface) = any::<(&C<'_, T, D>, &S<'_, T, D>)>();
+    let (curves, surfaces) = any::<(&[C<'_, T, D>], &[S<'_, T, D>])>();
+    let room = || Workspace::<T, D>::new(any(), any());
+    keep!(Seam::of_curves(curve, any::<&Arc<T, D>>()), Seam::of_surfaces(surface, surface));
+    keep!(blend::Options::<T>::new(any()), blend::curves(curve, curve, any(), room()));
+    keep!(blend::surfaces(surface, any::<&Patch<T, D, 5, 5>>(), any(), room()));
+    keep!(chain::curves(curves, any(), room()), chain::surfaces(surfaces, any(), room()));
+    keep!(chain::curves_by_table(curves, any(), room()), chain::surfaces_by_table(surfaces, any(), any(), room()));
+    keep!(fit::curve(any(), any(), room()), fit::surface(any(), any(), any(), room()));
+    keep!(fit::resample_curve(curve, any(), room()), fit::resample_surface(surface, any(), room()));
+    keep!(fit::with_lengths(any(), any(), any(), room()), fit::Options::<T>::default());
+    keep!(join::Net::<T, D>::new(any(), any()), join::curves::<T, D>(any(), any(), any()));
+    keep!(join::pair(any(), any(), room()), join::corner(any(), any(), room()));
 }

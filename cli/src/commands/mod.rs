@@ -1,5 +1,6 @@
 //! One module for each command.
 
+pub(crate) mod geometry;
 pub(crate) mod smooth;
 
 use std::path::{self, Path};
@@ -30,4 +31,13 @@ fn positive(text: &str) -> Result<f64, String> {
     let number =
         text.trim().parse().ok().filter(|number: &f64| number.is_finite() && *number > 0.0);
     number.ok_or_else(|| "expected a positive number, with a decimal point".into())
+}
+
+/// As [`positive`], for any finite number.
+fn finite(text: &str) -> Result<f64, String> {
+    text.trim()
+        .parse()
+        .ok()
+        .filter(|number: &f64| number.is_finite())
+        .ok_or_else(|| "expected a number, with a decimal point".into())
 }

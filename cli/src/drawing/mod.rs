@@ -1,5 +1,6 @@
 //! Presentation: SVG plots, and numbers for people.
 
+pub(crate) mod scene;
 pub(crate) mod space;
 pub(crate) mod strip;
 pub(crate) mod svg;

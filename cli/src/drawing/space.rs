@@ -110,6 +110,11 @@ impl View {
         Self { scale, origin, ..self }
     }
 
+    /// The direction from which it is seen.
+    pub(crate) fn eye(&self) -> Point {
+        cross(self.right, self.up)
+    }
+
     pub(crate) fn place(&self, point: Point) -> [f64; 2] {
         [
             self.origin[0] + dot(point, self.right) * self.scale,

@@ -85,7 +85,7 @@ impl Canvas {
     /// A filled shape. Its outline hides the seams between neighbours.
     pub(crate) fn fill(&mut self, points: impl IntoIterator<Item = [f64; 2]>, colour: &str) {
         self.text += &format!(
-            "<polygon points=\"{}\" fill=\"{colour}\" stroke=\"{colour}\" stroke-width=\".6\"/>\n",
+            "<polygon points=\"{}\" fill=\"{colour}\" stroke=\"{colour}\" stroke-width=\"1\"/>\n",
             list(points)
         );
     }

@@ -4,6 +4,7 @@ use std::hint::black_box;
 
 use criterion::{Criterion, Throughput};
 use splinestitch::stream::Stitcher;
+use splinestitch::{Workspace, fit};
 use splinestitch_scenario::operations::{Bench, OPERATIONS};
 use splinestitch_scenario::{controller, program};
 
@@ -38,6 +39,23 @@ fn main() -> anyhow::Result<()> {
         timer.iter(|| controller::run(&mut stitcher, &records))
     });
     group.finish();
+
+    for count in [100, 1000] {
+        let near: Vec<_> = (0..count)
+            .map(|i| f64::from(i) / 2.0)
+            .map(|t| [10.0 * t.cos(), 10.0 * t.sin(), t])
+            .collect();
+        let (lengths, size) = (vec![5.1; near.len() - 1], near.len() + 2);
+        let (mut numbers, mut points) = (vec![0.0; 71 * size], vec![[0.0; 3]; 4 * size]);
+        criterion.bench_function(&format!("fit-lengths-f64/{count}"), |timer| {
+            timer.iter(|| {
+                let workspace = Workspace::new(&mut numbers, &mut points);
+                fit::with_lengths(&near, &lengths, &fit::Options::default(), workspace)
+                    .map(drop)
+                    .expect("a helix fits")
+            });
+        });
+    }
     criterion.final_summary();
     Ok(())
 }

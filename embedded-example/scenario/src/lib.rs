@@ -2,6 +2,8 @@
 
 #![cfg_attr(not(feature = "host"), no_std)]
 
+#[allow(unreachable_pub)]
+mod basis;
 pub mod controller;
 pub mod corner;
 pub mod job;

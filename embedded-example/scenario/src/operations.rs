@@ -5,7 +5,9 @@ use core::array::from_fn;
 
 use splinestitch::tables::Merge8;
 use splinestitch::{Curve, Error, FixedTable, Patch, Segment, Spline, Stitch, Surface, Table};
+use splinestitch::{Knots, NurbsSurface, Workspace, blend, chain, fit, join};
 
+use crate::basis::TwoSpans;
 use crate::peers::{self, Conditions};
 use crate::{checksum, corner};
 
@@ -20,9 +22,26 @@ pub struct Bench {
     patches: [Patch<f32, 3, 5, 5>; 2],
     patch: Patch<f32, 3, 5, 12>,
     conditions: Conditions,
+    /// Nets of 4 by 4 that meet at a crease, and room for the methods that need it.
+    nets: [[[f32; 3]; 16]; 2],
+    numbers: [f32; 600],
+    room: [[f32; 3]; 300],
     whole: [[i32; 3]; 12],
     result: [[f32; 3]; 60],
     status: Result<(), Error>,
+}
+
+/// A patch with u and v swapped, as an example of a surface of the firmware's own.
+struct Turned<'a>(&'a Patch<f32, 3, 5, 5>);
+
+impl Surface<f32, 3> for Turned<'_> {
+    fn domain(&self) -> [[f32; 2]; 2] {
+        self.0.domain()
+    }
+
+    fn derivative(&self, [u, v]: [f32; 2], [m, n]: [usize; 2]) -> Result<[f32; 3], Error> {
+        self.0.derivative([v, u], [n, m])
+    }
 }
 
 /// One row of the benchmark.
@@ -53,6 +72,9 @@ impl Bench {
             patches,
             patch: Merge8::stitch_v(&patches)?,
             conditions: Conditions::new()?,
+            nets: [0, 1].map(|k| from_fn(|n| patches[k].points()[n % 4][n / 4 + 1 - k])),
+            numbers: [0.0; 600],
+            room: [[0.0; 3]; 300],
             whole: [[0; 3]; 12],
             result: [[0.0; 3]; 60],
             status: Ok(()),
@@ -120,4 +142,27 @@ operations! {
     "patch-deviation": |it| it.result[0][0] = Merge8::deviation_v(&it.patches, &it.patch)?.bound,
     "patch-point": |it| it.result[0] = it.patch.point([0.5, it.t])?,
     "patch-normal": |it| it.result[0] = it.patch.normal([0.5, it.t])?,
+    "multi-patch-point": |it| {
+        let net = it.patches[0].points().as_flattened();
+        it.result[0] = NurbsSurface::new([Knots::from_basis::<TwoSpans>(); 2], net)?.point([0.5, it.t / 2.0])?
+    },
+    "blend-surfaces": |it| {
+        let ([first, second], workspace) = (&it.patches, Workspace::new(&mut it.numbers, &mut it.room));
+        let blend = blend::surfaces(&Turned(first), &Turned(second), &blend::Options::new(0.01), workspace)?;
+        it.result[0] = blend.spline.point([1.0, 0.5])?
+    },
+    "join-surfaces": |it| {
+        let ([mut first, mut second], knots) = (it.nets, [Knots::clamped(3, 4)?; 2]);
+        let nets = [join::Net::new(knots, &mut first)?, join::Net::new(knots, &mut second)?];
+        join::pair(nets, None, Workspace::new(&mut it.numbers, &mut it.room))?;
+        it.keep(&first)
+    },
+    "fit-lengths": |it| {
+        let (near, workspace) = ([[-1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [1.0, 0.0, 0.0]], Workspace::new(&mut it.numbers, &mut it.room));
+        it.result[0] = fit::with_lengths(&near, &[it.t / 2.0; 2], &fit::Options::default(), workspace)?.point(1.0)?
+    },
+    "chain-surfaces": |it| {
+        let ([first, second], workspace) = (&it.patches, Workspace::new(&mut it.numbers, &mut it.room));
+        it.result[0] = chain::surfaces(&[Turned(first), Turned(second)], 0.1, workspace)?.spline.point([5.0, 0.5])?
+    },
 }

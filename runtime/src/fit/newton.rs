@@ -81,7 +81,6 @@ fn nudge<T: Real, const D: usize>(points: &mut [[T; D]], lengths: &[T]) {
     let Ok(along) = (at(points, 2) - at(points, 1)).unit() else { return };
     let mut offsets = (0..points.len()).map(|i| at(points, i) - at(points, 1));
     if offsets
-        .into_iter()
         .all(|it| it.across(along).norm_squared() <= it.norm_squared() * T::of(IN_LINE * IN_LINE))
     {
         let axis = (0..D).find(|&axis| along.0[axis].abs() < T::of(0.8));

@@ -1,0 +1,192 @@
+//! Points as CSV or XYZ text, as spreadsheets and scanners save them.
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::coordinates;
+
+/// In the order in which they are tried. A space stands for any run of blanks.
+const SEPARATORS: [u8; 5] = [b';', b'\t', b'|', b',', b' '];
+/// Lines of title and header before the first point.
+const MAX_PREAMBLE: usize = 50;
+const MAX_POINTS: usize = 1_000_000;
+const MAX_LINE_BYTES: usize = 4096;
+
+/// Points, and the line that each came from.
+#[derive(Debug, Default, PartialEq)]
+pub struct Points {
+    /// With z = 0 if the file has two columns.
+    pub points: Vec<[f64; 3]>,
+    /// Counting from 1.
+    pub lines: Vec<usize>,
+}
+
+/// Errors call the text `name`.
+pub fn read(text: &str, name: &str) -> Result<Points> {
+    let has_content =
+        |line: &str| line.contains(|c: char| !c.is_whitespace() && !",;|\"".contains(c));
+    let lines = (1..).zip(text.lines()).filter(|(_, line)| has_content(line));
+    let comment =
+        |line: &str| ["#", "//", "%", "!"].iter().any(|mark| line.trim_start().starts_with(mark));
+    let mut preamble = Vec::new();
+    let mut lines = lines.peekable();
+    let separator = loop {
+        let (number, line) =
+            *lines.peek().with_context(|| format!("{name}: no line has two or more numbers"))?;
+        ensure!(
+            line.len() <= MAX_LINE_BYTES,
+            "{name}:{number}: the line passes the limit of {MAX_LINE_BYTES} bytes"
+        );
+        let header = |separator: u8| {
+            preamble.iter().rev().find_map(|&(_, line)| named_columns(line, separator))
+        };
+        match SEPARATORS
+            .into_iter()
+            .find(|&separator| is_point(&fields(line, separator), header(separator)))
+        {
+            Some(separator) if !comment(line) => break separator,
+            _ => preamble.extend(lines.next()),
+        }
+        ensure!(
+            preamble.len() <= MAX_PREAMBLE,
+            "{name}:{number}: no point within the limit of {MAX_PREAMBLE} lines of heading"
+        );
+    };
+    let header = preamble.iter().rev().find_map(|&(_, line)| named_columns(line, separator));
+    let width = lines.peek().map_or(0, |(_, line)| fields(line, separator).len());
+    if let Some((number, _)) =
+        preamble.iter().find(|(_, line)| !comment(line) && is_damaged_point(line, separator, width))
+    {
+        bail!(
+            "{name}:{number}: this line could be a heading or a damaged point; mend it, or start it with #"
+        );
+    }
+
+    let (mut found, mut marks) = (Points::default(), Marks::default());
+    for (number, line) in lines.filter(|(_, line)| !comment(line)) {
+        let mut point = || {
+            ensure!(
+                line.len() <= MAX_LINE_BYTES,
+                "the line passes the limit of {MAX_LINE_BYTES} bytes"
+            );
+            ensure!(found.points.len() < MAX_POINTS, "passes the limit of {MAX_POINTS} points");
+            let fields = fields(line, separator);
+            let columns = match &header {
+                Some(columns) => columns.clone(),
+                None if fields.len() != width => {
+                    bail!("{} columns, where the first point has {width}", fields.len())
+                }
+                // Scanners add a normal or a colour.
+                None if matches!(width, 2 | 3 | 6) && (width < 6 || separator != b',') => {
+                    (0..width.min(3)).collect()
+                }
+                None => bail!("{width} columns; add a header line that names x, y and z"),
+            };
+            let value =
+                |&column: &usize| marks.read(fields.get(column).map_or("", String::as_str), number);
+            coordinates(&columns.iter().map(value).collect::<Result<Vec<_>>>()?)
+        };
+        let point = point().with_context(|| format!("{name}:{number}"))?;
+        found.points.push(point);
+        found.lines.push(number);
+    }
+    if let Some(line) =
+        marks.comma.filter(|_| separator != b';' && !marks.comma_is_decimal && marks.plain)
+    {
+        bail!(
+            "{name}:{line}: the comma in a number could mark decimals or thousands; save the file with decimal points"
+        );
+    }
+    Ok(found)
+}
+
+fn fields(line: &str, separator: u8) -> Vec<String> {
+    let mut fields: Vec<String> = if separator == b' ' {
+        line.split_whitespace().map(|field| field.trim_matches('"').into()).collect()
+    } else if line.contains('"') {
+        let mut reader = csv::ReaderBuilder::new()
+            .has_headers(false)
+            .delimiter(separator)
+            .from_reader(line.as_bytes());
+        let record = reader.records().next().and_then(Result::ok).unwrap_or_default();
+        record.iter().map(|field| field.trim().trim_matches('"').into()).collect()
+    } else {
+        line.split(char::from(separator)).map(|field| field.trim().into()).collect()
+    };
+    // Spreadsheets pad rows to the width of the sheet's used range.
+    while fields.pop_if(|field| field.is_empty()).is_some() {}
+    if separator == b'\t' && fields.first().is_some_and(String::is_empty) {
+        fields.retain(|field| !field.is_empty());
+    }
+    fields
+}
+
+fn number(field: &str) -> Option<f64> {
+    field.replace('\u{2212}', "-").replace(',', ".").parse().ok().filter(|x: &f64| x.is_finite())
+}
+
+fn is_point(fields: &[String], header: Option<Vec<usize>>) -> bool {
+    let is_number = |field: &String| number(field).is_some();
+    match header {
+        Some(columns) => columns.iter().all(|&column| fields.get(column).is_some_and(is_number)),
+        None => fields.len() > 1 && fields.iter().all(is_number),
+    }
+}
+
+/// The columns of x, y and perhaps z, if this line names them, as `X`, `x_mm` or `Y (mm)`.
+fn named_columns(line: &str, separator: u8) -> Option<Vec<usize>> {
+    let mut names =
+        fields(&line.trim_start_matches(['#', '/', '%', '!']).to_lowercase(), separator);
+    names.retain(|name| separator != b' ' || !name.starts_with(['(', '[']));
+    let column = |axis: &str| {
+        names
+            .iter()
+            .position(|name| name.split(|c: char| !c.is_alphabetic()).any(|word| word == axis))
+    };
+    let columns: Vec<_> = [column("x")?, column("y")?].into_iter().chain(column("z")).collect();
+    (columns[0] != columns[1] && names.len() <= 64).then_some(columns)
+}
+
+fn is_damaged_point(line: &str, separator: u8, width: usize) -> bool {
+    let fields = fields(line, separator);
+    let words =
+        line.split(|c: char| !c.is_alphabetic()).filter(|word| word.chars().count() > 2).count();
+    let numbers = fields.iter().filter(|field| number(field).is_some()).count();
+    let starts_with_number = fields.first().is_some_and(|field| number(field).is_some());
+    fields.len() > 1 && numbers > 0 && (words == 0 || (starts_with_number && fields.len() == width))
+}
+
+/// Which decimal marks the file has used. It must keep to one.
+#[derive(Default)]
+struct Marks {
+    /// The first line with each.
+    point: Option<usize>,
+    comma: Option<usize>,
+    /// Whether a comma stood where no thousands separator could, and whether a number had no mark.
+    comma_is_decimal: bool,
+    plain: bool,
+}
+
+impl Marks {
+    fn read(&mut self, field: &str, line: usize) -> Result<f64> {
+        let value = number(field).with_context(|| {
+            format!("{:?} is not a number", field.chars().take(40).collect::<String>())
+        })?;
+        if let Some((whole, fraction)) =
+            field.trim_start_matches(['-', '+', '\u{2212}']).split_once(',')
+        {
+            self.comma.get_or_insert(line);
+            self.comma_is_decimal |=
+                fraction.len() != 3 || whole.starts_with('0') || !(1..=3).contains(&whole.len());
+        } else if field.contains('.') {
+            self.point.get_or_insert(line);
+        } else {
+            self.plain = true;
+        }
+        if let Some((point, comma)) = self.point.zip(self.comma) {
+            bail!(
+                "line {point} has a decimal point and line {comma} a comma, so one may mark thousands; use one decimal mark and no others"
+            );
+        }
+        Ok(value)
+    }
+}

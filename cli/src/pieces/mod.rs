@@ -1,0 +1,175 @@
+//! Curves and surfaces as files hold them, and getting them into the form that the runtime takes.
+
+pub(crate) mod arrange;
+pub(crate) mod reshape;
+
+use anyhow::{Context, Result, ensure};
+use splinestitch::{Curve, Error, Knots, NurbsCurve, NurbsSurface, Surface, Workspace};
+
+use crate::drawing::space::Point;
+
+/// The most control points in a result.
+const MAX_POINTS: usize = 1 << 21;
+
+/// The degree and full knot vector along u or v.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Direction {
+    /// From 1 to 25.
+    pub degree: usize,
+    /// As many as the control points, and `degree + 1` more.
+    pub knots: Vec<f64>,
+}
+
+/// A valid B-spline curve, with one direction, or surface, with two.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Piece {
+    pub(crate) directions: Vec<Direction>,
+    /// Row by row.
+    pub(crate) points: Vec<Point>,
+    pub(crate) weights: Option<Vec<f64>>,
+    /// What messages call it, and its number in a STEP file.
+    pub(crate) label: String,
+    pub(crate) id: Option<u64>,
+    /// What the file says of it that is not used.
+    pub(crate) caveats: Vec<&'static str>,
+}
+
+impl Direction {
+    pub(crate) fn of(knots: Knots<'_, f64>) -> Self {
+        Self { degree: knots.degree(), knots: knots.iter().collect() }
+    }
+
+    pub(crate) fn open(&self) -> Result<Knots<'_, f64>, Error> {
+        Knots::new(self.degree, &self.knots)
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        self.knots.len() - self.degree - 1
+    }
+
+    pub(crate) fn domain(&self) -> [f64; 2] {
+        [self.knots[self.degree], self.knots[self.count()]]
+    }
+}
+
+impl Piece {
+    /// `counts` gives the number of points each way.
+    pub(crate) fn new(
+        directions: Vec<Direction>,
+        counts: &[usize],
+        points: Vec<Point>,
+        weights: Option<Vec<f64>>,
+    ) -> Result<Self> {
+        for (Direction { degree, knots }, count) in directions.iter().zip(counts) {
+            ensure!(
+                (1..=25).contains(degree),
+                "the degree must be from 1 to the limit of 25, not {degree}"
+            );
+            ensure!(
+                count > degree,
+                "degree {degree} needs at least {} points, not {count}",
+                degree + 1
+            );
+            let needed = count + degree + 1;
+            ensure!(
+                knots.len() == needed,
+                "{count} points of degree {degree} need {needed} knots, not {}",
+                knots.len()
+            );
+            ensure!(
+                knots.iter().all(|knot| knot.abs() < 1e100),
+                "a knot passes the limit of 1e100"
+            );
+            Knots::new(*degree, knots)?;
+        }
+        ensure!(
+            weights.as_ref().is_none_or(|it| it.len() == points.len()),
+            "there must be one weight for each point"
+        );
+        ensure!(
+            weights.iter().flatten().all(|weight| (1e-100..1e100).contains(weight)),
+            "a weight is not positive, or passes the limits of 1e±100"
+        );
+        // Equal weights cancel.
+        let weights = weights.filter(|weights| weights.iter().any(|weight| *weight != weights[0]));
+        Ok(Self { directions, points, weights, ..Self::default() })
+    }
+
+    pub(crate) fn labelled(self, label: String) -> Self {
+        Self { label, ..self }
+    }
+
+    /// Whether it has two directions.
+    pub fn is_surface(&self) -> bool {
+        self.directions.len() == 2
+    }
+
+    pub(crate) fn columns(&self) -> usize {
+        self.directions.get(1).map_or(1, Direction::count)
+    }
+
+    /// It as a curve, if it is one.
+    pub fn curve(&self) -> Result<NurbsCurve<'_, f64, 3>, Error> {
+        let curve = NurbsCurve::new(self.directions[0].open()?, &self.points)?;
+        self.weights.as_ref().map_or(Ok(curve), |weights| curve.with_weights(weights))
+    }
+
+    /// It as a surface, if it is one.
+    pub fn surface(&self) -> Result<NurbsSurface<'_, f64, 3>, Error> {
+        let across = self.directions.get(1).ok_or(Error::Count)?;
+        let surface =
+            NurbsSurface::new([self.directions[0].open()?, across.open()?], &self.points)?;
+        self.weights.as_ref().map_or(Ok(surface), |weights| surface.with_weights(weights))
+    }
+
+    /// Its points at the given parts of its domain, from 0 to 1. A curve ignores v.
+    pub(crate) fn sample<const N: usize>(&self, parts: [[f64; 2]; N]) -> Result<[Point; N]> {
+        let at = |way: usize, part: f64| {
+            let [start, end] = self.directions[way].domain();
+            (start + (end - start) * part).min(end)
+        };
+        let (curve, surface, mut points) = (self.curve(), self.surface(), [[0.0; 3]; N]);
+        for (point, [u, v]) in points.iter_mut().zip(parts) {
+            let found = if self.is_surface() {
+                surface?.point([at(0, u), at(1, v)])
+            } else {
+                curve?.point(at(0, u))
+            };
+            *point = found.with_context(|| self.label.clone())?;
+        }
+        Ok(points)
+    }
+}
+
+impl From<NurbsCurve<'_, f64, 3>> for Piece {
+    fn from(curve: NurbsCurve<'_, f64, 3>) -> Self {
+        Self {
+            directions: vec![Direction::of(curve.knots())],
+            points: curve.points().into(),
+            ..Self::default()
+        }
+    }
+}
+
+impl From<NurbsSurface<'_, f64, 3>> for Piece {
+    fn from(surface: NurbsSurface<'_, f64, 3>) -> Self {
+        Self {
+            directions: surface.knots().map(Direction::of).into(),
+            points: surface.points().into(),
+            ..Self::default()
+        }
+    }
+}
+
+/// Runs `work` in ever larger workspaces until one is large enough, or the limit is reached.
+pub(crate) fn with_room<R, const D: usize>(
+    mut work: impl FnMut(Workspace<'_, f64, D>) -> Result<R, Error>,
+) -> Result<R, Error> {
+    let mut size = 1 << 12;
+    loop {
+        match work(Workspace::new(&mut vec![0.0; 16 * size], &mut vec![[0.0; D]; size])) {
+            Err(Error::Full) if size < MAX_POINTS => size *= 8,
+            outcome => return outcome,
+        }
+    }
+}
