@@ -1,5 +1,6 @@
 //! Checks against the papers, closed forms and outside programs.
 
+pub mod fuzzing;
 pub mod oracle;
 pub mod support;
 

@@ -83,7 +83,7 @@ fn nudge<T: Real, const D: usize>(points: &mut [[T; D]], lengths: &[T]) {
     if offsets
         .all(|it| it.across(along).norm_squared() <= it.norm_squared() * T::of(IN_LINE * IN_LINE))
     {
-        let axis = (0..D).find(|&axis| along.0[axis].abs() < T::of(0.8));
+        let axis = along.0.iter().position(|x| x.abs() < T::of(0.8));
         let aside = Vector(from_fn(|i| T::from_count((Some(i) == axis).into()))).across(along);
         for i in 0..points.len() {
             let size = number(lengths, i.min(lengths.len().saturating_sub(1))) * T::of(NUDGE);
@@ -168,7 +168,7 @@ impl<T: Real, const D: usize> Solver<'_, T, D> {
     ) {
         gradient.fill([T::ZERO; D]);
         (0..D * points.len()).for_each(|i| band.add(i, i, damping));
-        let coordinates = || (0..4).flat_map(|a| (0..D).map(move |x| (a, x)));
+        let coordinates = || (0..4 * D).map(|k| (k / D % 4, k % D));
         for span in 0..self.spans.len() {
             let (local, index) = (local(points, span), |a: usize, x: usize| (span + a) * D + x);
             let ((_, pull), (length, slope)) =
@@ -188,11 +188,15 @@ impl<T: Real, const D: usize> Solver<'_, T, D> {
             // A length's second derivative resists only movement across the tangent.
             for (weight, slopes, tangent, speed) in self.problem.nodes(&local) {
                 let tension = force * weight / speed.max(length * T::of(1e-3));
-                for ((a, x), (b, y)) in
-                    coordinates().flat_map(|first| coordinates().map(move |second| (first, second)))
-                {
-                    let across = T::from_count((x == y).into()) - tangent.0[x] * tangent.0[y];
-                    band.add(index(a, x), index(b, y), tension * slopes[a] * slopes[b] * across);
+                for (a, x) in coordinates() {
+                    for (b, y) in coordinates() {
+                        let across = T::from_count((x == y).into()) - tangent.0[x] * tangent.0[y];
+                        band.add(
+                            index(a, x),
+                            index(b, y),
+                            tension * slopes[a] * slopes[b] * across,
+                        );
+                    }
                 }
             }
         }

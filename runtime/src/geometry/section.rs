@@ -69,7 +69,7 @@ impl<T: Real, const D: usize> Sheet<'_, T, D> {
     pub(crate) fn breaks(self, way: usize) -> impl Iterator<Item = T> {
         let (way, surface) = (way % 2, self.0);
         (0..surface.spans()[way].saturating_add(1))
-            .map(move |i| part_of(surface.domain()[way], surface.span_start([i; 2])[way]))
+            .map(move |i| part_of(surface.domain()[way % 2], surface.span_start([i; 2])[way % 2]))
     }
 
     /// Slides `at` along u (0) or v (1) to the nearby point that is closest to `target`, and gives

@@ -1,0 +1,139 @@
+//! What each fuzz target does with its bytes. Any panic is a fault.
+
+use splinestitch::stream::Stitcher;
+use splinestitch::{Curve, Surface};
+use splinestitch_cli::formats::{self, gcode};
+use splinestitch_cli::pieces::Piece;
+use splinestitch_codegen::{Language, Layout, generate};
+
+use crate::oracle::{self, Programmed};
+
+/// A refusal must say where.
+fn check_message(message: &str) {
+    assert!(message.contains("fuzzed"), "{message}");
+}
+
+/// Reads G-code, and makes each of its moves in both precisions.
+pub fn gcode(bytes: &[u8]) {
+    let events =
+        gcode::Reader::new(bytes, "fuzzed").and_then(Iterator::collect::<Result<Vec<_>, _>>);
+    for (_, event) in
+        events.inspect_err(|error| check_message(&format!("{error:#}"))).unwrap_or_default()
+    {
+        if let gcode::Event::Feed(path, feed) = event {
+            assert!(feed.is_finite() && feed >= 0.0);
+            assert_eq!(path.to_move(|x| x).is_ok(), path.to_move(|x| x as f32).is_ok());
+        }
+    }
+}
+
+/// Solves a layout, and prints it in both languages.
+pub fn layout(bytes: &[u8]) {
+    let layout = Layout::parse(&String::from_utf8_lossy(bytes), "fuzzed");
+    // Large tables take seconds and show nothing new.
+    let small = |layout: &Layout| {
+        layout.spans().map_or(layout.degree() < 8, |spans| spans.iter().sum::<usize>() < 7)
+    };
+    let Some(layout) =
+        layout.inspect_err(|error| check_message(&error.to_string())).ok().filter(small)
+    else {
+        return;
+    };
+    if let Ok(table) = layout.solve().inspect_err(|error| check_message(&error.to_string())) {
+        assert!(table.to_string().starts_with(layout.name()));
+        let [rust, c] = [Language::Rust, Language::C]
+            .map(|language| generate(std::slice::from_ref(&table), language));
+        assert_eq!(rust.is_ok(), c.is_ok());
+    }
+}
+
+/// Reads a list of points.
+pub fn points(bytes: &[u8]) {
+    match formats::points::read(&String::from_utf8_lossy(bytes), "fuzzed") {
+        Ok(found) => assert!(
+            found.points.len() == found.lines.len()
+                && found.points.as_flattened().iter().all(|x| x.is_finite())
+        ),
+        Err(error) => check_message(&format!("{error:#}")),
+    }
+}
+
+/// Reads geometry JSON, and evaluates it.
+pub fn json(bytes: &[u8]) {
+    evaluate(formats::json::read(&String::from_utf8_lossy(bytes), "fuzzed"));
+}
+
+/// Reads STEP, and evaluates it.
+pub fn step(bytes: &[u8]) {
+    evaluate(formats::step::read(&String::from_utf8_lossy(bytes), "fuzzed"));
+}
+
+fn evaluate(pieces: Result<Vec<Piece>, impl std::fmt::Display>) {
+    for piece in
+        pieces.inspect_err(|error| check_message(&format!("{error:#}"))).unwrap_or_default()
+    {
+        let point = match piece.surface() {
+            Ok(surface) => surface.point(surface.domain().map(|range| range[1])),
+            Err(_) => piece
+                .curve()
+                .map(|curve| curve.point(curve.domain()[0]))
+                .expect("a piece that was read is valid"),
+        };
+        assert!(point.iter().flatten().all(|x| x.is_finite()));
+    }
+}
+
+/// Streams moves of five bytes each through the `f32` stitcher, and judges the spans.
+pub fn stream(bytes: &[u8]) {
+    let Some((&[scale, place], rest)) = bytes.split_first_chunk() else { return };
+    let tolerance = f64::from(0.001 * 1.03f32.powi(scale.into()));
+    let mut at = [tolerance * f64::from(place).powi(2) * 15.0; 3];
+    let mut moves = Vec::new();
+    for &[kind, size, x, y, z] in rest.as_chunks().0 {
+        // Steps from a thousandth of the tolerance to some thousands of times it.
+        let unit = tolerance * 1.045f64.powi(size.into()) / 1000.0;
+        let offset = |from: [f64; 3], by: [u8; 3], unit: f64| {
+            [0, 1, 2].map(|i| from[i] + f64::from(by[i] as i8) * unit)
+        };
+        let end = offset(at, [x, y, z], unit);
+        moves.push(match kind % 16 {
+            0 => Programmed::Cubic([
+                at,
+                offset(at, [y, z, kind], unit),
+                offset(end, [z, kind, x], unit),
+                end,
+            ]),
+            1 if size < 200 && [x, y] != [0; 2] => {
+                let center = offset(at, [x.wrapping_add(kind), y.wrapping_sub(z), 0], unit);
+                Programmed::Arc([at, end, center], 0, if kind < 128 { 1 } else { -2 })
+            }
+            2 => Programmed::Line([offset(at, [kind, size, x], tolerance / 200.0), end]),
+            3 => Programmed::Line([at, [f32::from_le_bytes([size, x, y, z]).into(), at[1], at[2]]]),
+            _ => Programmed::Line([at, end]),
+        });
+        at = if kind % 16 == 3 { at } else { end };
+    }
+    let (spans, taken) = oracle::stream(&mut Stitcher::<f32, 3>::new(tolerance as f32), &moves);
+    oracle::judge(&taken, &spans, tolerance);
+}
+
+#[test]
+fn damaged_samples_pass_every_target() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let targets: [(fn(&[u8]), &str); 6] = [
+        (gcode, "embedded-example/toolpath.ngc"),
+        (layout, "codegen/layouts/merge4-fair.toml"),
+        (points, "cli/samples/hill.xyz"),
+        (json, "cli/samples/patches.json"),
+        (step, "cli/samples/patches.step"),
+        (stream, "cli/samples/hill.xyz"),
+    ];
+    for (target, sample) in targets {
+        let sample = std::fs::read(crate::support::root().join(sample)).unwrap();
+        for _ in 0..60 {
+            let mut bytes = sample.clone();
+            bytes[rng.usize(0..sample.len())] = sample[rng.usize(0..sample.len())];
+            target(&bytes[..sample.len() - rng.usize(0..2) * rng.usize(0..sample.len())]);
+        }
+    }
+}
