@@ -25,13 +25,12 @@ pub fn read(text: &str, name: &str) -> Result<Points> {
     let has_content =
         |line: &str| line.contains(|c: char| !c.is_whitespace() && !",;|\"".contains(c));
     let lines = (1..).zip(text.lines()).filter(|(_, line)| has_content(line));
-    let comment =
-        |line: &str| ["#", "//", "%", "!"].iter().any(|mark| line.trim_start().starts_with(mark));
     let mut preamble = Vec::new();
     let mut lines = lines.peekable();
     let separator = loop {
-        let (number, line) =
-            *lines.peek().with_context(|| format!("{name}: no line has two or more numbers"))?;
+        let (number, line) = *lines
+            .peek()
+            .with_context(|| format!("{name}: no line gives a number for each coordinate"))?;
         ensure!(
             line.len() <= MAX_LINE_BYTES,
             "{name}:{number}: the line passes the limit of {MAX_LINE_BYTES} bytes"
@@ -43,7 +42,7 @@ pub fn read(text: &str, name: &str) -> Result<Points> {
             .into_iter()
             .find(|&separator| is_point(&fields(line, separator), header(separator)))
         {
-            Some(separator) if !comment(line) => break separator,
+            Some(separator) if !is_comment(line) => break separator,
             _ => preamble.extend(lines.next()),
         }
         ensure!(
@@ -52,9 +51,11 @@ pub fn read(text: &str, name: &str) -> Result<Points> {
         );
     };
     let header = preamble.iter().rev().find_map(|&(_, line)| named_columns(line, separator));
-    let width = lines.peek().map_or(0, |(_, line)| fields(line, separator).len());
-    if let Some((number, _)) =
-        preamble.iter().find(|(_, line)| !comment(line) && is_damaged_point(line, separator, width))
+    let used = lines.peek().map_or(Vec::new(), |(_, line)| filled(&fields(line, separator)));
+    let width = used.len();
+    if let Some((number, _)) = preamble
+        .iter()
+        .find(|(_, line)| !is_comment(line) && is_damaged_point(line, separator, width))
     {
         bail!(
             "{name}:{number}: this line could be a heading or a damaged point; mend it, or start it with #"
@@ -62,7 +63,7 @@ pub fn read(text: &str, name: &str) -> Result<Points> {
     }
 
     let (mut found, mut marks) = (Points::default(), Marks::default());
-    for (number, line) in lines.filter(|(_, line)| !comment(line)) {
+    for (number, line) in lines.filter(|(_, line)| !is_comment(line)) {
         let mut point = || {
             ensure!(
                 line.len() <= MAX_LINE_BYTES,
@@ -72,12 +73,13 @@ pub fn read(text: &str, name: &str) -> Result<Points> {
             let fields = fields(line, separator);
             let columns = match &header {
                 Some(columns) => columns.clone(),
-                None if fields.len() != width => {
-                    bail!("{} columns, where the first point has {width}", fields.len())
+                None if filled(&fields) != used => {
+                    bail!("its columns are not those of the first point")
                 }
+
                 // Scanners add a normal or a colour.
                 None if matches!(width, 2 | 3 | 6) && (width < 6 || separator != b',') => {
-                    (0..width.min(3)).collect()
+                    used[..width.min(3)].to_vec()
                 }
                 None => bail!("{width} columns; add a header line that names x, y and z"),
             };
@@ -99,24 +101,32 @@ pub fn read(text: &str, name: &str) -> Result<Points> {
     Ok(found)
 }
 
+/// A spreadsheet's #N/A, #DIV/0! or #### in the first column is a damaged point, not a comment.
+fn is_comment(line: &str) -> bool {
+    let mut cells =
+        line.trim_start().split(|c: char| c.is_ascii() && SEPARATORS.contains(&(c as u8)));
+    let first = cells.next().unwrap_or_default();
+    let shouts = first.contains(char::is_uppercase) && !first.contains(char::is_lowercase);
+    let is_error = (shouts || first.starts_with("###"))
+        && cells.find(|cell| !cell.is_empty()).and_then(number).is_some();
+    first.starts_with(['%', '!'])
+        || first.starts_with("//")
+        || (first.starts_with('#') && !is_error)
+}
+
 fn fields(line: &str, separator: u8) -> Vec<String> {
     let mut fields: Vec<String> = if separator == b' ' {
         line.split_whitespace().map(|field| field.trim_matches('"').into()).collect()
-    } else if line.contains('"') {
-        let mut reader = csv::ReaderBuilder::new()
-            .has_headers(false)
-            .delimiter(separator)
-            .from_reader(line.as_bytes());
-        let record = reader.records().next().and_then(Result::ok).unwrap_or_default();
-        record.iter().map(|field| field.trim().trim_matches('"').into()).collect()
     } else {
-        line.split(char::from(separator)).map(|field| field.trim().into()).collect()
+        let mut quoted = false;
+        let splits = |c: char| {
+            quoted ^= c == '"';
+            c == char::from(separator) && !quoted
+        };
+        line.split(splits).map(|field| field.trim().trim_matches('"').trim().into()).collect()
     };
     // Spreadsheets pad rows to the width of the sheet's used range.
     while fields.pop_if(|field| field.is_empty()).is_some() {}
-    if separator == b'\t' && fields.first().is_some_and(String::is_empty) {
-        fields.retain(|field| !field.is_empty());
-    }
     fields
 }
 
@@ -124,11 +134,19 @@ fn number(field: &str) -> Option<f64> {
     field.replace('\u{2212}', "-").replace(',', ".").parse().ok().filter(|x: &f64| x.is_finite())
 }
 
+/// The columns that are not blank.
+fn filled(fields: &[String]) -> Vec<usize> {
+    (0..fields.len()).filter(|&column| !fields[column].is_empty()).collect()
+}
+
 fn is_point(fields: &[String], header: Option<Vec<usize>>) -> bool {
     let is_number = |field: &String| number(field).is_some();
     match header {
         Some(columns) => columns.iter().all(|&column| fields.get(column).is_some_and(is_number)),
-        None => fields.len() > 1 && fields.iter().all(is_number),
+        None => {
+            filled(fields).len() > 1
+                && filled(fields).iter().all(|&column| is_number(&fields[column]))
+        }
     }
 }
 
@@ -146,13 +164,14 @@ fn named_columns(line: &str, separator: u8) -> Option<Vec<usize>> {
     (columns[0] != columns[1] && names.len() <= 64).then_some(columns)
 }
 
+/// A heading has words. A line of mostly numbers, or of numbers and scraps, was meant as a point.
 fn is_damaged_point(line: &str, separator: u8, width: usize) -> bool {
     let fields = fields(line, separator);
-    let words =
-        line.split(|c: char| !c.is_alphabetic()).filter(|word| word.chars().count() > 2).count();
+    let has_words = line.split(|c: char| !c.is_alphabetic()).any(|word| word.chars().count() > 2);
     let numbers = fields.iter().filter(|field| number(field).is_some()).count();
-    let starts_with_number = fields.first().is_some_and(|field| number(field).is_some());
-    fields.len() > 1 && numbers > 0 && (words == 0 || (starts_with_number && fields.len() == width))
+    let mostly =
+        2 * numbers > fields.len() || (2 * numbers == fields.len() && fields.len() == width);
+    fields.len() > 1 && numbers > 0 && (mostly || !has_words)
 }
 
 /// Which decimal marks the file has used. It must keep to one.

@@ -1,11 +1,12 @@
-//! Decodes text files: UTF-8, UTF-16 or Windows-1252, with any line ends.
+//! Decodes text files: UTF-8, UTF-16 or a Windows code page, with any line ends.
 
 use std::fmt;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use chardetng::EncodingDetector;
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 /// How much of a file's start is looked at to tell its encoding.
@@ -55,7 +56,11 @@ impl<'a> Lines<'a> {
             Ok(line) => line.into(),
             // Every format read here is ASCII outside its comments and names, so a wrong guess
             // at the code page cannot change a number.
-            Err(_) => WINDOWS_1252.decode_without_bom_handling(&self.bytes).0,
+            Err(_) => {
+                let mut detector = EncodingDetector::new();
+                detector.feed(&self.bytes, true);
+                detector.guess(None, false).decode_without_bom_handling(&self.bytes).0
+            }
         };
         // Joined files keep their byte-order marks, and DOS ends a file with Ctrl-Z.
         Ok(Some(line.trim_start_matches('\u{FEFF}').trim_end_matches('\x1A').into()))

@@ -72,14 +72,15 @@ pub fn judge<T: Number>(moves: &[Programmed], spans: &[Span<T, 3>], tolerance: f
                 usize::from(stops && !corners.contains(&span.to_bezier()[t].map(Into::into)));
         }
     }
-    // A stretch too small to hold any span is judged against where it starts.
-    for it in moves.iter().filter(|it| distance(it.ends()[0], it.ends()[1]) < tolerance) {
-        let alone = |point| !smoothed.reaches(point, 2.0 * tolerance);
-        if it.flattened(error).into_iter().all(alone) {
-            assert!(
-                it.flattened(error).iter().all(|&point| distance(point, it.ends()[0]) < tolerance)
-            );
-            smoothed.add(&it.ends());
+    // A whole run that stays within the tolerance of its start may have no spans at all.
+    for run in moves.chunk_by(|a, b| distance(a.ends()[1], b.ends()[0]) <= 1.0001 * tolerance) {
+        let start = run[0].ends()[0];
+        if run
+            .iter()
+            .flat_map(|it| it.flattened(error))
+            .all(|point| distance(point, start) < tolerance)
+        {
+            smoothed.add(&[start; 2]);
         }
     }
     for [a, b] in &programmed.0 {
