@@ -117,7 +117,10 @@ fn methods<T: Real, const D: usize>() {
     keep!(blend::Options::<T>::new(any()), blend::curves(curve, curve, any(), room()));
     keep!(blend::surfaces(surface, any::<&Patch<T, D, 5, 5>>(), any(), room()));
     keep!(chain::curves(curves, any(), room()), chain::surfaces(surfaces, any(), room()));
-    keep!(chain::curves_by_table(curves, any(), room()), chain::surfaces_by_table(surfaces, any(), any(), room()));
+    keep!(
+        chain::curves_by_table(curves, any(), room()),
+        chain::surfaces_by_table(surfaces, any(), any(), room())
+    );
     keep!(fit::curve(any(), any(), room()), fit::surface(any(), any(), any(), room()));
     keep!(fit::resample_curve(curve, any(), room()), fit::resample_surface(surface, any(), room()));
     keep!(fit::with_lengths(any(), any(), any(), room()), fit::Options::<T>::default());

@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-/// Why an operation was refused. The inputs and any state are left as they were.
+/// Why an operation was refused. Its inputs and any state are left as they were.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]

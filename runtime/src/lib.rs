@@ -2,6 +2,29 @@
 //!
 //! Points are plain arrays, `[T; D]`, of `f32` or `f64`. Nothing here allocates, panics or loops
 //! without a bound: bad input gets an [`Error`] and leaves the state usable.
+//!
+//! | to | use |
+//! |---|---|
+//! | smooth a toolpath as it arrives, and step along it | [`stream`] |
+//! | stitch a few [`Segment`]s or [`Patch`]es with a constant table | [`Stitch`], [`tables`] |
+//! | apply a table to bare points, in floats or integers | [`Table`], [`FixedTable`] |
+//! | stitch any number of curves or surfaces within a tolerance | [`chain`] |
+//! | put a new piece between two | [`blend`] |
+//! | make pieces meet by moving their control points | [`join`] |
+//! | make a curve or surface from points | [`fit`] |
+//! | evaluate any of the results | [`Curve`], [`Surface`] |
+//!
+//! ```
+//! use splinestitch::{Curve, Segment, Stitch, tables::Merge8};
+//!
+//! let first = Segment::line([0.0f32, 0.0], [10.0, 0.0])?;
+//! let second = Segment::line([10.0, 0.0], [18.0, 6.0])?;
+//! let path = Merge8::stitch(&[first, second])?;
+//! assert!(path.curvature(4.0)? < 0.5);
+//! # Ok::<(), splinestitch::Error>(())
+//! ```
+//!
+//! The feature `defmt` derives `defmt::Format` for errors, geometry and results.
 
 #![no_std]
 #![forbid(unsafe_code)]

@@ -6,7 +6,6 @@ use core::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAss
 /// `f32` or `f64`. Sealed: the rounding bounds are proved for these two alone.
 pub trait Real:
     Float
-    + Copy
     + Debug
     + Default
     + PartialOrd
@@ -27,7 +26,7 @@ pub trait Real:
 /// of its interface.
 #[doc(hidden)]
 #[allow(unreachable_pub)]
-pub trait Float: Sized {
+pub trait Float: Copy {
     const ZERO: Self;
     const ONE: Self;
     /// The gap between 1 and the next number: twice the relative error of one operation.

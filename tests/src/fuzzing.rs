@@ -105,7 +105,15 @@ pub fn stream(bytes: &[u8]) {
             ]),
             1 if size < 200 && [x, y] != [0; 2] => {
                 let center = offset(at, [x.wrapping_add(kind), y.wrapping_sub(z), 0], unit);
-                Programmed::Arc([at, end, center], 0, if kind < 128 { 1 } else { -2 })
+                let arc = Programmed::Arc([at, end, center], 0, if kind < 128 { 1 } else { -2 });
+                // With both ends on one radius, rounding decides between no turn and a whole one.
+                let Programmed::Arc([a, b, c], ..) = arc.rounded::<f32>() else { unreachable!() };
+                let [left, right] = [(a[0] - c[0]) * (b[1] - a[1]), (a[1] - c[1]) * (b[0] - a[0])];
+                if (left - right).abs() > 1e-5 * left.abs() {
+                    arc
+                } else {
+                    Programmed::Line([at, end])
+                }
             }
             2 => Programmed::Line([offset(at, [kind, size, x], tolerance / 200.0), end]),
             3 => Programmed::Line([at, [f32::from_le_bytes([size, x, y, z]).into(), at[1], at[2]]]),
@@ -120,8 +128,8 @@ pub fn stream(bytes: &[u8]) {
 #[test]
 fn damaged_samples_pass_every_target() {
     let mut rng = fastrand::Rng::with_seed(1);
-    let targets: [(fn(&[u8]), &str); 6] = [
-        (gcode, "embedded-example/toolpath.ngc"),
+    let targets = [
+        (gcode as fn(&[u8]), "embedded-example/toolpath.ngc"),
         (layout, "codegen/layouts/merge4-fair.toml"),
         (points, "cli/samples/hill.xyz"),
         (json, "cli/samples/patches.json"),

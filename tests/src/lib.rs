@@ -11,6 +11,15 @@ mod geometry;
 #[cfg(test)]
 mod methods;
 #[cfg(test)]
+mod stored;
+#[cfg(test)]
 mod stream;
 #[cfg(test)]
 mod tables;
+
+/// Compiles and runs the manual's Rust.
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+#[doc = include_str!("../../docs/tables.md")]
+#[doc = include_str!("../../docs/stream.md")]
+struct Manual;

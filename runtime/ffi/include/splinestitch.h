@@ -67,7 +67,7 @@ typedef struct splinestitch_patch {
 
 // The streaming stitcher's memory. Set it up with `splinestitch_stitcher_init`.
 typedef struct splinestitch_stitcher {
-  uint64_t opaque[768];
+  uint64_t opaque[800];
 } splinestitch_stitcher;
 
 // The caller's data on a move, handed on to the spans made from it.

@@ -124,6 +124,21 @@ pub fn curves<'a, T: Real, const D: usize>(
 /// For n control points along the boundary, the workspace needs (2·rows + 4)·n points and
 /// 11·(n + 5) numbers.
 ///
+/// ```
+/// use splinestitch::{Knots, NurbsSurface, Workspace, blend};
+///
+/// let knots = [Knots::clamped(1, 2)?; 2];
+/// let ridge = [[0.0f32, 0.0, 1.0], [0.0, 4.0, 1.0]];
+/// let nets = [[[[-3.0, 0.0, 0.0], [-3.0, 4.0, 0.0]], ridge], [ridge, [[3.0, 0.0, 0.0], [3.0, 4.0, 0.0]]]];
+/// let up = NurbsSurface::new(knots, nets[0].as_flattened())?;
+/// let down = NurbsSurface::new(knots, nets[1].as_flattened())?;
+/// let (mut numbers, mut points) = ([0.0; 500], [[0.0; 3]; 150]);
+/// let workspace = Workspace::new(&mut numbers, &mut points);
+/// let cap = blend::surfaces(&up, &down, &blend::Options::new(0.001), workspace)?;
+/// assert!(cap.seam.gap < 0.001 && cap.seam.angle < 0.001);
+/// # Ok::<(), splinestitch::Error>(())
+/// ```
+///
 /// # Errors
 /// As [`curves`], and [`Error::NotConverged`] if the tolerances cannot be met, as when a base has a
 /// crease that crosses the boundary.

@@ -57,6 +57,20 @@ pub fn curves<'a, T: Real, const D: usize>(
 /// Edges that meet need not be parameterised alike. For a net of m by n points, the workspace
 /// needs m·n points, and numbers as for a curve of the larger count.
 ///
+/// ```
+/// use splinestitch::{Knots, NurbsSurface, Workspace, chain};
+///
+/// let knots = [Knots::clamped(1, 2)?; 2];
+/// let ridge = [[0.0f32, 0.0, 1.0], [0.0, 4.0, 1.0]];
+/// let nets = [[[[-3.0, 0.0, 0.0], [-3.0, 4.0, 0.0]], ridge], [ridge, [[3.0, 0.0, 0.0], [3.0, 4.0, 0.0]]]];
+/// let up = NurbsSurface::new(knots, nets[0].as_flattened())?;
+/// let down = NurbsSurface::new(knots, nets[1].as_flattened())?;
+/// let (mut numbers, mut points) = ([0.0; 500], [[0.0; 3]; 150]);
+/// let workspace = Workspace::new(&mut numbers, &mut points);
+/// assert!(chain::surfaces(&[up, down], 0.02, workspace)?.deviation <= 0.02);
+/// # Ok::<(), splinestitch::Error>(())
+/// ```
+///
 /// # Errors
 /// As [`curves`], and [`Error::Degenerate`] for a collapsed edge at a joint.
 pub fn surfaces<'a, T: Real, const D: usize>(
@@ -72,6 +86,18 @@ pub fn surfaces<'a, T: Real, const D: usize>(
 /// with a generated one. Each piece is first interpolated by one segment of the table's degree.
 ///
 /// The workspace needs a point for each row and column, and 120 numbers.
+///
+/// ```
+/// use splinestitch::tables::Merge8;
+/// use splinestitch::{Segment, Stitch, Table, Workspace, chain};
+///
+/// let table = chain::Coefficients::new(4, &Merge8::SPANS, Merge8::F32.as_flattened());
+/// let lines = [Segment::line([0.0], [1.0])?, Segment::line([1.0], [2.0])?];
+/// let (mut numbers, mut points) = ([0.0; 120], [[0.0]; 22]);
+/// let stitched = chain::curves_by_table(&lines, &table, Workspace::new(&mut numbers, &mut points))?;
+/// assert!(stitched.deviation < 1e-5);
+/// # Ok::<(), splinestitch::Error>(())
+/// ```
 ///
 /// # Errors
 /// [`Error::Count`] if the pieces, spans and coefficients do not go together, [`Error::Degree`],

@@ -10,6 +10,16 @@ use crate::{Curve, Error, Knots, NurbsCurve, NurbsSurface, Real, Surface, Worksp
 /// raises the degree. For n control points, the workspace needs n points and (2·degree + 1)·n
 /// numbers.
 ///
+/// ```
+/// use splinestitch::{Knots, Segment, Workspace, fit};
+///
+/// let (mut numbers, mut points) = ([0.0f64; 6], [[0.0]; 2]);
+/// let (line, first_half) = (Segment::line([0.0], [8.0])?, Knots::new(1, &[0.0, 0.0, 0.5, 0.5])?);
+/// let trimmed = fit::resample_curve(&line, first_half, Workspace::new(&mut numbers, &mut points))?;
+/// assert!((trimmed.points()[1][0] - 4.0).abs() < 1e-12);
+/// # Ok::<(), splinestitch::Error>(())
+/// ```
+///
 /// # Errors
 /// [`Error::OutOfRange`] for closed knots or too wide a domain, [`Error::Degenerate`] for an inner
 /// knot that is repeated more often than the degree, [`Error::Full`].

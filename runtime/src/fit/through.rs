@@ -51,6 +51,16 @@ pub fn curve<'a, T: Real, const D: usize>(
 ///
 /// For m rows of n, the workspace needs (m + 2)·(n + 2) points and 8·(m + n) + 26 numbers.
 ///
+/// ```
+/// use splinestitch::{Surface, Workspace, fit};
+///
+/// let grid: [[f64; 3]; 9] = core::array::from_fn(|k| [(k / 3) as f64, (k % 3) as f64, f64::from(k == 4)]);
+/// let (mut numbers, mut points) = ([0.0; 74], [[0.0; 3]; 25]);
+/// let hill = fit::surface(&grid, 3, fit::Spacing::Even, Workspace::new(&mut numbers, &mut points))?;
+/// assert!((hill.point([0.5, 0.5])?[2] - 1.0).abs() < 1e-12);
+/// # Ok::<(), splinestitch::Error>(())
+/// ```
+///
 /// # Errors
 /// [`Error::Count`] unless the grid is whole and at least 2 by 2, [`Error::Degenerate`] if two
 /// neighbouring rows or columns are equal, [`Error::NotFinite`], [`Error::Full`].

@@ -46,6 +46,8 @@ pub(crate) fn split_off<T: Real, const D: usize, const K: usize>(
     t: T,
 ) -> [Vector<T, D>; K] {
     let mut first = *points;
+    // Plain ranges, which the compiler unrolls.
+    #[allow(clippy::needless_range_loop)]
     for level in 1..K {
         for i in 0..K - level {
             points[i] = points[i].lerp(points[i + 1], t);

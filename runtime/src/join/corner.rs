@@ -20,6 +20,23 @@ const SINGULAR: f64 = 1e-3;
 /// The workspace needs 3 points for each control point of the three edges, and 2·degree + 1
 /// numbers for each of the longest.
 ///
+/// ```
+/// use splinestitch::{Knots, Workspace, join};
+///
+/// // Three faces of a low pyramid.
+/// let rays = [[1.0f64, 0.0, -0.1], [-0.5, 0.8, -0.1], [-0.5, -0.8, -0.1]];
+/// let [mut a, mut b, mut c]: [[[f64; 3]; 16]; 3] = [0, 1, 2].map(|k| {
+///     let point = |u: f64, v: f64| [0, 1, 2].map(|x| u * rays[(k + 2) % 3][x] + v * rays[k][x]);
+///     core::array::from_fn(|n| point((n / 4) as f64, (n % 4) as f64))
+/// });
+/// let net = |points| join::Net::new([Knots::clamped(3, 4)?; 2], points);
+/// let (mut numbers, mut points) = ([0.0; 28], [[0.0; 3]; 36]);
+/// let workspace = Workspace::new(&mut numbers, &mut points);
+/// let joined = join::corner([net(&mut a)?, net(&mut b)?, net(&mut c)?], None, workspace)?;
+/// assert!(joined.moved < 0.5);
+/// # Ok::<(), splinestitch::Error>(())
+/// ```
+///
 /// # Errors
 /// [`Error::Degenerate`] if the edges do not surround the corner, or one is collapsed;
 /// [`Error::Degree`] below cubic; and otherwise as [`pair`](super::pair).

@@ -113,6 +113,13 @@ fn least_movement<T: Real, const D: usize>(
 
 /// As [`pair`] for two clamped curves, given by their control points. The first's last two move.
 ///
+/// ```
+/// let mut first = [[-2.0f32, 1.0], [-1.0, 0.5], [0.0, 0.0]];
+/// splinestitch::join::curves(&mut first, &[[0.0, 0.0], [3.0, 0.0]], None)?;
+/// assert_eq!(first[1], [-1.0, 0.0]);
+/// # Ok::<(), splinestitch::Error>(())
+/// ```
+///
 /// # Errors
 /// [`Error::Count`] for fewer than two points, [`Error::Degenerate`] if either has no tangent at
 /// the joint, [`Error::OutOfRange`] unless α and β have one sign, [`Error::NotFinite`].

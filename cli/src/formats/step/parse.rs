@@ -23,9 +23,12 @@ pub(super) enum Value<'a> {
 #[derive(Debug)]
 pub(super) struct Entity<'a> {
     pub(super) line: usize,
-    /// Each type's name and values. A complex entity has several.
-    pub(super) parts: Box<[(&'a str, Box<[Value<'a>]>)]>,
+    /// A complex entity has several.
+    pub(super) parts: Box<[Part<'a>]>,
 }
+
+/// A type's name and its values.
+type Part<'a> = (&'a str, Box<[Value<'a>]>);
 
 pub(super) type Entities<'a> = HashMap<u64, Entity<'a>>;
 
@@ -114,7 +117,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn parts(&mut self) -> Result<Box<[(&'a str, Box<[Value<'a>]>)]>> {
+    fn parts(&mut self) -> Result<Box<[Part<'a>]>> {
         let (complex, mut parts) = (self.take('(')?, Vec::new());
         loop {
             let name = self.word()?;

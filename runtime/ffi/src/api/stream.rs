@@ -16,7 +16,7 @@ use super::{splinestitch_arc, splinestitch_point, splinestitch_segment};
 #[repr(C)]
 #[derive(Debug)]
 pub struct splinestitch_stitcher {
-    opaque: [u64; 768],
+    opaque: [u64; 800],
 }
 
 /// The sampler's memory. Set it up with `splinestitch_sampler_init`.
