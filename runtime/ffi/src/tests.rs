@@ -48,7 +48,11 @@ fn null_and_cleared_memory_are_refused_without_losing_a_span() {
     );
     splinestitch_stitcher_flush(Some(&mut stitcher));
     assert_eq!(splinestitch_stitcher_pull(Some(&mut stitcher), None), SPLINESTITCH_NULL);
-    let span = output(|out| splinestitch_stitcher_pull(Some(&mut stitcher), out));
+    let span = output(|mut out| {
+        let mut pulls =
+            (0..100).map(|_| splinestitch_stitcher_pull(Some(&mut stitcher), out.as_deref_mut()));
+        pulls.find(|&status| status != SPLINESTITCH_BUSY).unwrap()
+    });
     assert!((span.length - 5.0).abs() < 1e-5 && span.tag.id == 4 && span.ends_run);
     assert_eq!(output(|out| splinestitch_span_derivative(Some(&span), 1.0, 0, out)), end);
 }

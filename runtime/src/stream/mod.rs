@@ -23,36 +23,26 @@
 //! # Ok::<(), splinestitch::Error>(())
 //! ```
 
-// In the order in which data passes through them.
-mod moves;
-
+// Moves become the edges of a polyline.
 mod chords;
-
 mod edge;
-
 mod intake;
-
+mod moves;
 mod polyline;
 
+// The polyline gets knots and control points, and each span is proved or repaired.
+mod filter;
+mod knots;
+mod planner;
+mod proof;
+mod quartic;
 mod spacing;
 
-mod filter;
-
-mod quartic;
-
-mod proof;
-
-mod shape;
-
-mod knots;
-
-mod planner;
-
-mod span;
-
-mod stitcher;
-
+// Spans are handed out, and sampled.
 mod sampler;
+mod shape;
+mod span;
+mod stitcher;
 
 pub use moves::{Move, Refused, Tag};
 pub use sampler::{Sample, Sampler};
