@@ -4,7 +4,7 @@ use anyhow::{Result, anyhow, ensure};
 use serde::{Deserialize, Deserializer, de};
 use serde_json::{Value, json};
 
-use super::coordinates;
+use super::{MAX_NESTING, MAX_VALUES, coordinates};
 use crate::pieces::{Direction, Piece};
 
 const FORMAT: u32 = 1;
@@ -111,8 +111,33 @@ impl TryFrom<Surface> for Piece {
     }
 }
 
+/// Checked before parsing, since `serde_json` counts nothing and skips unknown keys to any depth.
+fn check_limits(text: &str, name: &str) -> Result<()> {
+    let (mut line, mut depth, mut values, mut quoted) = (1, 0usize, 0, false);
+    let mut bytes = text.bytes();
+    while let Some(byte) = bytes.next() {
+        match byte {
+            b'\n' => line += 1,
+            b'"' => quoted = !quoted,
+            b'\\' => _ = bytes.next(),
+            _ if quoted => {}
+            b'[' | b'{' => (depth, values) = (depth + 1, values + 1),
+            b']' | b'}' => depth = depth.saturating_sub(1),
+            b',' => values += 1,
+            _ => {}
+        }
+        ensure!(
+            depth <= MAX_NESTING,
+            "{name}:{line}: lists pass the limit of {MAX_NESTING} levels"
+        );
+        ensure!(values <= MAX_VALUES, "{name}:{line}: passes the limit of {MAX_VALUES} values");
+    }
+    Ok(())
+}
+
 /// Surfaces first, then curves. Errors call the text `name`.
 pub fn read(text: &str, name: &str) -> Result<Vec<Piece>> {
+    check_limits(text, name)?;
     let file: File = serde_json::from_str(&text.to_ascii_lowercase()).map_err(|error| {
         let message = error.to_string();
         let cause = message.rsplit_once(" at line ").map_or(&*message, |parts| parts.0);

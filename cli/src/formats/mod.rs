@@ -14,6 +14,9 @@ use crate::pieces::Piece;
 
 /// For geometry and points, which are read whole.
 const MAX_FILE_BYTES: usize = 64 << 20;
+/// Of JSON and STEP. A value of two bytes takes far more in memory, so size alone is no bound.
+const MAX_VALUES: usize = 8_000_000;
+const MAX_NESTING: usize = 32;
 /// Squares and products of larger coordinates would overflow.
 const MAX_COORDINATE: f64 = 1e12;
 

@@ -85,7 +85,9 @@ fn damaged_geometry_is_refused_with_its_line() {
             "need 4 knots, not 2",
         ),
         ("a.json", "{\n\"format\": 2}".into(), "a.json:2:"),
-        ("a.json", "[".repeat(9999), "a.json:1:"),
+        ("a.json", format!("{{\"note\":\n{}", "[".repeat(33)), "a.json:2: lists pass the limit"),
+        ("a.json", format!("{{\"note\": \"\\\"{}\"}}", "[".repeat(33)), "holds no B-spline"),
+        ("a.json", format!("[{}", "0,".repeat(8_000_000)), "a.json:1: passes the limit"),
         ("a.json", "{}".to_string(), "holds no B-spline"),
     ] {
         Folder::new().with(name, text).fails(&format!("plot {name} -o a.svg"), cause);

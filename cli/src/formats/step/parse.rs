@@ -7,8 +7,9 @@ use std::collections::HashMap;
 
 use anyhow::{Result, anyhow, bail, ensure};
 
-const MAX_NESTING: usize = 32;
-const MAX_VALUES: usize = 8_000_000;
+use crate::formats::{MAX_NESTING, MAX_VALUES};
+
+const MAX_ENTITIES: usize = 2_000_000;
 
 #[derive(Debug)]
 pub(super) enum Value<'a> {
@@ -109,6 +110,10 @@ impl<'a> Parser<'a> {
                 self.expect('=')?;
                 let earlier = entities.insert(id, Entity { line, parts: self.parts()? });
                 ensure!(earlier.is_none(), "#{id} is defined twice");
+                ensure!(
+                    entities.len() <= MAX_ENTITIES,
+                    "passes the limit of {MAX_ENTITIES} entities"
+                );
             } else if self.word()?.eq_ignore_ascii_case("END-ISO-10303-21") {
                 return Ok(entities);
             } else if self.take('(')? {
@@ -118,7 +123,7 @@ impl<'a> Parser<'a> {
     }
 
     fn parts(&mut self) -> Result<Box<[Part<'a>]>> {
-        let (complex, mut parts) = (self.take('(')?, Vec::new());
+        let (complex, mut parts) = (self.take('(')?, Vec::with_capacity(1));
         loop {
             let name = self.word()?;
             self.expect('(')?;
