@@ -14,6 +14,7 @@ pub mod pieces;
 use std::process::ExitCode;
 
 use clap::Parser;
+use splinestitch_codegen::files;
 
 use commands::geometry::{blend, fit, join, show, stitch};
 
@@ -51,7 +52,7 @@ pub fn run() -> ExitCode {
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            eprintln!("error: {error:#}");
+            files::tell(format_args!("error: {error:#}"));
             ExitCode::FAILURE
         }
     }

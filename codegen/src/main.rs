@@ -63,7 +63,7 @@ fn main() -> ExitCode {
     match run(Command::parse()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            eprintln!("error: {error}");
+            files::tell(format_args!("error: {error}"));
             ExitCode::FAILURE
         }
     }

@@ -88,3 +88,14 @@ fn a_file_name_stays_text_in_the_plot() {
             && !plot.contains("NaN")
     );
 }
+
+#[test]
+fn the_result_is_written_when_nobody_reads_the_report() {
+    let folder = Folder::new().with("a.ngc", "G28\nG1 X5 F100\nY5\n");
+    for arguments in ["smooth a.ngc --tolerance 0.01 -o a.json", "stitch patches.json -o b.json"] {
+        let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_splinestitch"));
+        command.args(arguments.split(' ')).current_dir(&folder.0);
+        assert!(command.stderr(std::io::pipe().unwrap().1).status().unwrap().success());
+    }
+    assert!(folder.text("a.json").contains("knots") && folder.text("b.json").contains("knots"));
+}

@@ -13,6 +13,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, anyhow, ensure};
 use clap::Args;
 use splinestitch::{Error, Seam};
+use splinestitch_codegen::files;
 
 use crate::drawing::figure;
 use crate::drawing::scene::{self, Scene};
@@ -77,10 +78,10 @@ impl Inputs {
             let count = pieces.len();
             pieces.retain(|piece| piece.is_surface() || piece.id.is_none());
             if pieces.len() < count {
-                eprintln!(
+                files::tell(format_args!(
                     "note: using the surfaces, and passing over {} curves; --pick chooses others",
                     count - pieces.len()
-                );
+                ));
             }
         }
         let odd = pieces.iter().find(|piece| piece.is_surface() != pieces[0].is_surface());
@@ -112,10 +113,10 @@ fn warn(pieces: &[Piece]) {
         let mut labels =
             pieces.iter().filter(|piece| piece.caveats.contains(caveat)).map(|piece| &*piece.label);
         let (first, more) = (labels.next().unwrap_or_default(), labels.count());
-        eprintln!(
+        files::tell(format_args!(
             "note: {first}{}: {caveat}",
             if more > 0 { format!(" and {more} more") } else { String::new() }
-        );
+        ));
     }
 }
 
@@ -136,7 +137,7 @@ impl Outputs {
             plot.commit()?;
         }
         output.commit()?;
-        report.iter().for_each(|line| eprintln!("{line}"));
+        report.iter().for_each(files::tell);
         Ok(())
     }
 }

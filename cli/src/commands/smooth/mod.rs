@@ -17,6 +17,7 @@ use clap::{Args, ValueEnum};
 use indicatif::{ProgressBar, ProgressStyle};
 use splinestitch::stream::{Stitcher, Tag};
 use splinestitch::{Error, Real};
+use splinestitch_codegen::files;
 
 use super::positive;
 use crate::formats::gcode::{Event, Path, PathMode, Reader};
@@ -120,7 +121,7 @@ fn smooth<T: Real + Into<f64>>(options: &Options, number: fn(f64) -> T) -> Resul
         plot.commit()?;
     }
     output.commit()?;
-    eprint!("{}", job.report);
+    files::tell(job.report.to_string().trim_end());
     Ok(())
 }
 

@@ -5,6 +5,7 @@ use std::io::{self, BufWriter, Seek, Write};
 
 use anyhow::Result;
 use indicatif::ProgressBar;
+use splinestitch_codegen::files;
 use tempfile::SpooledTempFile;
 
 use crate::formats::gcode::Notice;
@@ -50,8 +51,9 @@ impl Notices {
         (*ranges, *lines) = (*ranges + 1, *lines + last - first + 1);
         if *ranges <= WARNINGS_PER_KIND {
             let through = if last > first { format!(" (to line {last})") } else { String::new() };
-            self.progress
-                .suspend(|| eprintln!("warning: {}:{first}: {notice}{through}", self.file));
+            self.progress.suspend(|| {
+                files::tell(format_args!("warning: {}:{first}: {notice}{through}", self.file))
+            });
         }
         Ok(())
     }
@@ -59,10 +61,10 @@ impl Notices {
     pub(super) fn finish(mut self, out: &mut impl Write) -> Result<()> {
         self.close()?;
         for (notice, [_, lines]) in self.counts.iter().filter(|it| it.1[0] > WARNINGS_PER_KIND) {
-            eprintln!(
+            files::tell(format_args!(
                 "warning: {}: on {lines} lines in all, listed in the JSON, {notice}",
                 self.file
-            );
+            ));
         }
         let mut json = self.json.into_inner()?;
         json.rewind()?;
