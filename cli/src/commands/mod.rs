@@ -28,8 +28,7 @@ fn create_outputs(
 
 /// Parses a flag's value.
 fn positive(text: &str) -> Result<f64, String> {
-    let number =
-        text.trim().parse().ok().filter(|number: &f64| number.is_finite() && *number > 0.0);
+    let number = finite(text).ok().filter(|&number| number > 0.0);
     number.ok_or_else(|| "expected a positive number, with a decimal point".into())
 }
 
